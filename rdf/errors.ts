@@ -1,15 +1,6 @@
 /** What went wrong, for programs: the CLI and the server choose their status from it. */
 export type ErrorCode =
-  | "syntax"
-  | "usage"
-  | "input"
-  | "unsupported"
-  | "forbidden"
-  | "store"
-  | "locked"
-  | "limit"
-  | "timeout"
-  | "cancelled";
+  "syntax" | "usage" | "input" | "unsupported" | "forbidden" | "store" | "locked" | "limit" | "timeout" | "cancelled";
 
 /** A failure whose message is meant for the user. Any other error is a defect. */
 export class PeriplusError extends Error {

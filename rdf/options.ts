@@ -1,0 +1,19 @@
+import type { RdfFormat } from "./formats.ts";
+import type { RdfSyntaxError } from "./syntax-error.ts";
+
+export interface ParseOptions {
+  format: RdfFormat;
+  /** Without one, a relative IRI is an error. */
+  base?: string;
+  /** Names the document in errors. */
+  source: string;
+  /** Skips a bad statement and goes on. RDF/XML and JSON-LD cannot go on, and still throw. */
+  onError?(error: RdfSyntaxError): void;
+  /** Gives the JSON document at a context's URL. Without it, a remote JSON-LD context is an error. */
+  loadContext?(url: string): Promise<unknown>;
+}
+
+export interface WriteOptions {
+  format: RdfFormat;
+  prefixes?: Record<string, string>;
+}
