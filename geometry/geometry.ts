@@ -1,0 +1,44 @@
+import { PeriplusError } from "../rdf/index.ts";
+
+/** A parsed geometry literal. Treat it as immutable: derived forms are cached by object identity. */
+export interface Geometry {
+  /** Little-endian ISO WKB in the literal's own CRS, with the east-west axis first. */
+  wkb: Uint8Array;
+  /** The canonical IRI of the CRS. */
+  crs: string;
+  /** The datatype IRI of the literal that it came from, and that it is written as. */
+  datatype: string;
+}
+
+export type Box = [xmin: number, ymin: number, xmax: number, ymax: number];
+
+export const CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84";
+
+/** The index box of every empty geometry: far away, so that empties meet only each other. */
+export const EMPTY_BOX: Readonly<Box> = [1e30, 1e30, 1e30, 1e30];
+
+/** The index box of a geometry that cannot be placed on the Earth. It meets every box but `EMPTY_BOX`. */
+export const UNBOUNDED_BOX: Readonly<Box> = [-1e29, -1e29, 1e29, 1e29];
+
+export type GeometryProblem = "syntax" | "crs" | "range" | "operation";
+
+/** A literal, CRS, unit or operation that cannot be used. In a query it costs only its own row. */
+export class GeometryError extends PeriplusError {
+  readonly problem: GeometryProblem;
+
+  constructor(problem: GeometryProblem, message: string) {
+    super("input", message);
+    this.name = "GeometryError";
+    this.problem = problem;
+  }
+}
+
+/** Computes a form of a geometry once for each `Geometry` object, so that a query's constants pay only once. */
+export function cachedByGeometry<Form>(derive: (geometry: Geometry) => Form): (geometry: Geometry) => Form {
+  const forms = new WeakMap<Geometry, Form>();
+  return (geometry) => {
+    const form = forms.get(geometry) ?? derive(geometry);
+    forms.set(geometry, form);
+    return form;
+  };
+}

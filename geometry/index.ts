@@ -1,0 +1,20 @@
+export { canonicalCrs } from "./crs/crs-names.ts";
+export { indexBox } from "./crs/index-box.ts";
+export { crsIsGeographic, crsNorthFirst, sameCoordinates } from "./crs/registry.ts";
+export { transformGeometry, transformVertices } from "./crs/transform.ts";
+export type { GeometryAggregate, GeometryFunction, GeometryValue, ValueType } from "./functions/signatures.ts";
+export {
+  type Box,
+  CRS84,
+  EMPTY_BOX,
+  type Geometry,
+  GeometryError,
+  type GeometryProblem,
+  UNBOUNDED_BOX,
+} from "./geometry.ts";
+export { GeometryReader } from "./geometry-reader.ts";
+export { type Geos, type GeosPredicate, geos, initGeometry, type Pointer } from "./geos.ts";
+export { GEOMETRY_DATATYPES } from "./literals/datatypes.ts";
+export type { GeoJsonGeometry } from "./literals/geojson.ts";
+export { type ParseOptions, parseGeometry } from "./literals/literal-parser.ts";
+export { plainWkt, serializeGeometry, toGeoJson } from "./literals/serialize.ts";
