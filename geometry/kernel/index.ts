@@ -1,0 +1,3 @@
+export { roundDown, roundUp } from "./float32-rounding.ts";
+export { hilbertKey } from "./hilbert-key.ts";
+export { SpatialIndex } from "./spatial-index.ts";

@@ -1,0 +1,132 @@
+import type { BoxTree } from "./box-tree.ts";
+import { CellCover, CROSSED, UNVISITED } from "./cell-cover.ts";
+import { EdgeBands } from "./edge-bands.ts";
+import { buildEdgeTree, collectEdges } from "./edge-tree.ts";
+import type { IntList } from "./int-list.ts";
+import { BOUNDARY, EXTERIOR, INTERIOR, type Location } from "./matrix.ts";
+import { isCounterClockwise } from "./orientation.ts";
+import { Outline } from "./outline.ts";
+import { locatePoint } from "./point-location.ts";
+
+/** A geometry with this much WKB is worth a shape of its own, kept between uses. Smaller ones are read afresh. */
+export const LARGE_SHAPE_BYTES = 2048;
+
+/** An index costs about as much as this many passes over the edges, so it is built after that many. */
+const SCANS_BEFORE_INDEX = 6;
+const MIN_INDEXED_VERTICES = 24;
+const PROBES_BEFORE_COVER = 32;
+const NO_BYTES = new DataView(new ArrayBuffer(0));
+
+/** An outline that answers questions, and builds indexes as their number justifies. No index changes an answer. */
+export class Shape extends Outline {
+  crs = "";
+  private view: DataView = NO_BYTES;
+  private start = 0;
+  private end = 0;
+  private bands: EdgeBands | undefined = undefined;
+  private edgeTree: BoxTree | undefined = undefined;
+  private cover: CellCover | undefined = undefined;
+  /** By ring, whether the interior is on its left; or by line end, whether it is on the boundary. */
+  private pathFacts: (boolean | undefined)[] | undefined = undefined;
+  private pointScans = 0;
+  private boxScans = 0;
+  private probes = 0;
+  private probesAtNextCover = PROBES_BEFORE_COVER;
+
+  load(view: DataView, start: number, end: number, crs: string): this {
+    this.read(view, start, end);
+    this.view = view;
+    this.start = start;
+    this.end = end;
+    this.crs = crs;
+    this.bands = this.edgeTree = this.cover = this.pathFacts = undefined;
+    this.pointScans = this.boxScans = this.probes = 0;
+    this.probesAtNextCover = PROBES_BEFORE_COVER;
+    return this;
+  }
+
+  loadBytes(wkb: Uint8Array, crs: string): this {
+    return this.load(new DataView(wkb.buffer, wkb.byteOffset, wkb.length), 0, wkb.length, crs);
+  }
+
+  get wkb(): Uint8Array {
+    return new Uint8Array(this.view.buffer, this.view.byteOffset + this.start, this.wkbLength);
+  }
+
+  get wkbLength(): number {
+    return this.end - this.start;
+  }
+
+  locate(x: number, y: number): Location {
+    if (!(x >= this.xmin && x <= this.xmax && y >= this.ymin && y <= this.ymax)) return EXTERIOR;
+    const cover = this.probeCover();
+    if (!cover) return this.locateExactly(x, y);
+    const cell = cover.cellOf(x, y);
+    const state = cover.cells[cell];
+    if (state !== CROSSED && state !== UNVISITED) return (state - 1) as Location;
+    const location = this.locateExactly(x, y);
+    if (state === UNVISITED) cover.settle(cell, location + 1);
+    return location;
+  }
+
+  /** True only if no edge meets the box of `other`, which must meet this shape's box. */
+  isClearOf(other: Outline): boolean {
+    return this.isStrictlyInsideRectangle(other) || (this.probeCover()?.isClearOf(other) ?? false);
+  }
+
+  /** Replaces the contents of `found` by the edges whose boxes meet the given one. */
+  edgesIn(xmin: number, ymin: number, xmax: number, ymax: number, found: IntList): void {
+    if (this.vertexCount > MIN_INDEXED_VERTICES && !this.edgeTree && ++this.boxScans > SCANS_BEFORE_INDEX) {
+      this.edgeTree = buildEdgeTree(this);
+    }
+    collectEdges(this, this.edgeTree, xmin, ymin, xmax, ymax, found);
+  }
+
+  hasInteriorOnLeft(ring: number): boolean {
+    this.pathFacts ??= new Array(this.pathCount);
+    this.pathFacts[ring] ??= isCounterClockwise(this, ring) === (this.shellOf[ring] === ring);
+    return this.pathFacts[ring];
+  }
+
+  /** Where the first (0) or last (1) vertex of a line lies in this shape. */
+  locateEnd(line: number, end: number): Location {
+    if (this.pathCount === 1) return this.isClosed(0) ? INTERIOR : BOUNDARY;
+    const at = 2 * (this.pathStart[line + end] - end);
+    this.pathFacts ??= new Array(2 * this.pathCount);
+    this.pathFacts[2 * line + end] ??= this.locateExactly(this.xy[at], this.xy[at + 1]) === BOUNDARY;
+    return this.pathFacts[2 * line + end] ? BOUNDARY : INTERIOR;
+  }
+
+  private locateExactly(x: number, y: number): Location {
+    if (this.vertexCount > MIN_INDEXED_VERTICES && !this.bands && ++this.pointScans > SCANS_BEFORE_INDEX) {
+      this.bands = new EdgeBands(this);
+    }
+    return locatePoint(this, this.bands, x, y);
+  }
+
+  /** Counts a use of the cover, which is rebuilt finer as the uses mount. */
+  private probeCover(): CellCover | undefined {
+    if (this.probesAtNextCover > 0 && ++this.probes > this.probesAtNextCover) this.refineCover();
+    return this.cover;
+  }
+
+  private refineCover(): void {
+    const finest = Math.max(16_384, 32 * this.vertexCount);
+    const cells = Math.min(finest, 8 * Math.max(this.probes, this.vertexCount));
+    this.cover = new CellCover(this, cells);
+    this.probesAtNextCover = cells === finest ? 0 : 2 * cells;
+  }
+
+  /** A rectangle has its edges on its box, so whatever is strictly inside that box is clear of them. */
+  private isStrictlyInsideRectangle(other: Outline): boolean {
+    if (this.vertexCount !== 5 || this.pathCount !== 1) return false;
+    const { xy, xmin, ymin, xmax, ymax } = this;
+    if (!(other.xmin > xmin && other.xmax < xmax && other.ymin > ymin && other.ymax < ymax)) return false;
+    for (let at = 0; at < 8; at += 2) {
+      const isUpright = xy[at] === xy[at + 2] && (xy[at] === xmin || xy[at] === xmax);
+      const isLevel = xy[at + 1] === xy[at + 3] && (xy[at + 1] === ymin || xy[at + 1] === ymax);
+      if (!isUpright && !isLevel) return false;
+    }
+    return true;
+  }
+}
