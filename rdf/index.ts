@@ -13,6 +13,7 @@ export { Kind, kindOfDatatype } from "./kind.ts";
 export { type LiteralValue, literalValue } from "./literal-value.ts";
 export { parseNTriplesTerm, termToNTriples } from "./ntriples-term.ts";
 export type { ParseOptions, WriteOptions } from "./options.ts";
-export type { LineOptions, RawQuad } from "./raw-quad.ts";
+export { parseLines } from "./parsers/parse-lines.ts";
+export type { LineOptions, RawQuad } from "./parsers/raw-quad.ts";
 export { RdfSyntaxError } from "./syntax-error.ts";
 export { GEO, GEOF, RDF, RDFS, SF, STRDF, UOM, WELL_KNOWN_PREFIXES, XSD } from "./vocabularies.ts";
