@@ -14,6 +14,7 @@ export {
 } from "./geometry.ts";
 export { GeometryReader } from "./geometry-reader.ts";
 export { type Geos, type GeosPredicate, geos, initGeometry, type Pointer } from "./geos.ts";
+export * from "./kernel/index.ts";
 export { GEOMETRY_DATATYPES } from "./literals/datatypes.ts";
 export type { GeoJsonGeometry } from "./literals/geojson.ts";
 export { type ParseOptions, parseGeometry } from "./literals/literal-parser.ts";
