@@ -53,7 +53,11 @@ export class TurtleParser {
   private previous: Token | undefined;
 
   constructor({ format, base, source }: ParseOptions) {
-    const options = { format: format === "trig" ? "trig" : "turtle", factory: documentFactory(), blankNodePrefix: "_" };
+    const options = {
+      format: format === "trig" ? "trig" : "turtle",
+      factory: documentFactory(),
+      blankNodePrefix: "_:",
+    };
     this.parser = new Parser(options) as unknown as N3Parser;
     this.source = source;
     this.base = base;
