@@ -52,5 +52,8 @@ export const FIRST_OUTSIDE = parseMatrix("FF0FF0FFF");
 export const SECOND_OUTSIDE = transpose(FIRST_OUTSIDE);
 export const BOTH_EMPTY = parseMatrix("FFFFFFFF2");
 
-/** Stands in for a matrix where a shortcut is not certain, or GEOS failed. */
-export const UNKNOWN = -1;
+/**
+ * Stands in for a matrix where a shortcut is not certain, or GEOS failed. With every bit set, it survives `|` and
+ * `transpose`, and no real matrix equals it, since a boundary is never an area.
+ */
+export const UNKNOWN = 0o777_777_777;

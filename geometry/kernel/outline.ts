@@ -47,6 +47,10 @@ export class Outline {
     if (!(isWhole && isInRange && this.isPlain && this.pathCount > 0)) this.dimension = OPAQUE;
   }
 
+  get isEmpty(): boolean {
+    return this.xmin > this.xmax;
+  }
+
   /** The largest absolute coordinate. */
   get magnitude(): number {
     return Math.max(-this.xmin, this.xmax, -this.ymin, this.ymax);

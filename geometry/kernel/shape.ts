@@ -1,3 +1,7 @@
+import { GEO } from "../../rdf/index.ts";
+import { sameCoordinates } from "../crs/registry.ts";
+import { transformGeometry } from "../crs/transform.ts";
+import type { Geometry } from "../geometry.ts";
 import type { BoxTree } from "./box-tree.ts";
 import { CellCover, CROSSED, UNVISITED } from "./cell-cover.ts";
 import { EdgeBands } from "./edge-bands.ts";
@@ -20,6 +24,9 @@ const NO_BYTES = new DataView(new ArrayBuffer(0));
 /** An outline that answers questions, and builds indexes as their number justifies. No index changes an answer. */
 export class Shape extends Outline {
   crs = "";
+  /** This geometry in the other CRSs that it has been compared in. */
+  images: Map<string, Shape> | undefined = undefined;
+  private asGeometry: Geometry | undefined = undefined;
   private view: DataView = NO_BYTES;
   private start = 0;
   private end = 0;
@@ -39,7 +46,7 @@ export class Shape extends Outline {
     this.start = start;
     this.end = end;
     this.crs = crs;
-    this.bands = this.edgeTree = this.cover = this.pathFacts = undefined;
+    this.asGeometry = this.images = this.bands = this.edgeTree = this.cover = this.pathFacts = undefined;
     this.pointScans = this.boxScans = this.probes = 0;
     this.probesAtNextCover = PROBES_BEFORE_COVER;
     return this;
@@ -55,6 +62,21 @@ export class Shape extends Outline {
 
   get wkbLength(): number {
     return this.end - this.start;
+  }
+
+  /** The same object each time, since measures cache their own forms by its identity. */
+  get geometry(): Geometry {
+    this.asGeometry ??= { wkb: this.wkb, crs: this.crs, datatype: GEO.wktLiteral };
+    return this.asGeometry;
+  }
+
+  /** This shape in the coordinates of a CRS. Throws `GeometryError` if it has no place there. */
+  inCrs(crs: string): Shape {
+    if (this.crs === crs || sameCoordinates(this.crs, crs)) return this;
+    this.images ??= new Map();
+    const image = this.images.get(crs) ?? new Shape().loadBytes(transformGeometry(this.geometry, crs).wkb, crs);
+    this.images.set(crs, image);
+    return image;
   }
 
   locate(x: number, y: number): Location {

@@ -1,0 +1,108 @@
+import { GeometryError } from "../geometry.ts";
+import { isLeftSmaller, type Reach, visitEveryPair, visitNearbyRows } from "./candidates.ts";
+import type { GeometrySet, Side } from "./geometry-set.ts";
+import type { IntList } from "./int-list.ts";
+import { matrixOf, satisfies } from "./judge.ts";
+import { BOTH_EMPTY, INTERSECTING, type Matrix } from "./matrix.ts";
+import { type Judge, type PairSink, Refiner } from "./refiner.ts";
+import { type MatrixRule, patternRule, type Relation, relationRule } from "./relations.ts";
+import { Shape } from "./shape.ts";
+
+type TopologicalTest = { kind: "relation"; relation: Relation } | { kind: "pattern"; pattern: string };
+
+/** A condition on (left, right), as plain JSON. A pair is judged in the CRS of its left geometry. */
+export type SpatialTest = TopologicalTest | { kind: "distance"; limit: number; unit: string; inclusive: boolean };
+
+/** Which pairs reach the judge. */
+type Filter = { kind: "everything" } | { kind: "boxes"; withEmpties?: boolean; reach?: Reach };
+
+/** Whether a test can hold only where index boxes meet, or are within reach. A malformed pattern cannot be indexed. */
+export function isIndexable(test: SpatialTest): boolean {
+  try {
+    return test.kind === "distance" || !ruleOf(test).allowsDisjoint;
+  } catch (error) {
+    if (error instanceof GeometryError) return false;
+    throw error;
+  }
+}
+
+/**
+ * Emits each pair that passes the test once, in no particular order. A pair that cannot be judged is left out.
+ * A test that is not indexable is put to every pair.
+ */
+export function spatialJoin(
+  left: Side,
+  right: Side,
+  test: SpatialTest,
+  emit: (leftRow: number, rightRow: number) => void,
+): void {
+  const sink: PairSink = { emit: (leftRow, rightRow) => emit(leftRow, rightRow) };
+  if (test.kind === "distance") {
+    throw new GeometryError("operation", "Distance joins need the measures, which are not part of this build");
+  }
+  const rule = ruleOf(test);
+  const judge: Judge = {
+    ofPair: (a, b) => (satisfies(a, b.inCrs(a.crs), rule) ? 1 : 0),
+    ofMatrix: (matrix) => (rule.accepts(matrix) ? 1 : 0),
+  };
+  const withEmpties = rule.accepts(BOTH_EMPTY);
+  join(left, right, rule.allowsDisjoint ? { kind: "everything" } : { kind: "boxes", withEmpties }, judge, sink);
+}
+
+/** Emits each intersecting pair once, with its matrix. */
+export function relateJoin(
+  left: Side,
+  right: Side,
+  emit: (leftRow: number, rightRow: number, matrix: Matrix) => void,
+  onFailure: (leftRow: number, rightRow: number, reason: string) => void,
+): void {
+  join(left, right, { kind: "boxes" }, INTERSECTING_MATRICES, { emit, onFailure });
+}
+
+const INTERSECTING_MATRICES: Judge = {
+  ofPair: (a, b) => {
+    const image = b.inCrs(a.crs);
+    return a.boxMeets(image) ? ifIntersecting(matrixOf(a, image)) : 0;
+  },
+  ofMatrix: ifIntersecting,
+};
+
+function ifIntersecting(matrix: Matrix): Matrix {
+  return (matrix & INTERSECTING) === 0 ? 0 : matrix;
+}
+
+const leftScratch = new Shape();
+const rightScratch = new Shape();
+
+/** The matrix of any one pair. Throws `GeometryError` if it cannot be judged. */
+export function relatePair(leftSet: GeometrySet, leftRow: number, rightSet: GeometrySet, rightRow: number): Matrix {
+  if (!leftSet.hasGeometry(leftRow) || !rightSet.hasGeometry(rightRow)) {
+    throw new GeometryError("operation", `One of rows ${leftRow} and ${rightRow} has no usable geometry`);
+  }
+  const left = leftSet.shape(leftRow, leftScratch);
+  return matrixOf(left, rightSet.shape(rightRow, rightScratch).inCrs(left.crs));
+}
+
+function ruleOf(test: TopologicalTest): MatrixRule {
+  return test.kind === "relation" ? relationRule(test.relation) : patternRule(test.pattern);
+}
+
+function join(left: Side, right: Side, filter: Filter, judge: Judge, sink: PairSink): void {
+  const leftDrives = isLeftSmaller(left, right);
+  const [driver, other] = leftDrives ? [left, right] : [right, left];
+  const refiner = new Refiner(left.set, right.set, leftDrives, judge, sink);
+  const visit = (row: number, candidates: IntList): void => refiner.refine(row, candidates);
+  if (filter.kind === "everything") {
+    visitEveryPair(driver, allRows(driver.set), other, allRows(other.set), visit);
+    return;
+  }
+  visitNearbyRows(driver, other, filter.reach, visit);
+  if (filter.withEmpties && driver.set.index.hasEmpty) {
+    visitEveryPair(driver, driver.set.index.emptyRows, other, other.set.index.emptyRows, visit);
+  }
+}
+
+function* allRows({ index }: GeometrySet): Iterable<number> {
+  yield* index.leafRows;
+  yield* index.emptyRows;
+}
