@@ -1,0 +1,83 @@
+import { readFile } from "node:fs/promises";
+import { LRUCache } from "lru-cache";
+import { CRS84, GeometrySet, SpatialIndex } from "../geometry/index.ts";
+import { messageOf, PeriplusError } from "../rdf/index.ts";
+import { ByteBuffer } from "./byte-buffer.ts";
+import { readParquet } from "./scans.ts";
+import { list, sql } from "./sql.ts";
+import { withTaskSession } from "./task-database.ts";
+import { bytesOf, doublesOf } from "./vectors.ts";
+
+/** A geometry table and its R-tree, by absolute path. */
+export interface GeometryPartition {
+  table: string;
+  index: string;
+}
+
+export interface OpenPartition {
+  set: GeometrySet;
+  datatypeOf(row: number): string;
+}
+
+/** The geometry partitions that a worker keeps open. Files never change, so an entry is never stale. */
+export class GeometryPartitions {
+  readonly #open: LRUCache<string, OpenPartition>;
+  readonly #evicted: OpenPartition[] = [];
+
+  constructor(maxBytes: number) {
+    this.#open = new LRUCache({
+      maxSize: Math.ceil(maxBytes),
+      sizeCalculation: ({ set }) => Math.ceil(Math.min(maxBytes, set.byteLength + 1)),
+      dispose: (partition) => this.#evicted.push(partition),
+    });
+  }
+
+  async get(partition: GeometryPartition): Promise<OpenPartition> {
+    let open = this.#open.get(partition.table);
+    if (!open) {
+      open = await readPartition(partition);
+      this.#open.set(partition.table, open);
+    }
+    return open;
+  }
+
+  /** Frees what has dropped out of the cache. Call it only when no partition is in use. */
+  sweep(): void {
+    for (const { set } of this.#evicted.splice(0)) set.dispose();
+  }
+}
+
+async function readIndex(path: string): Promise<SpatialIndex> {
+  try {
+    return SpatialIndex.fromBytes(await readFile(path));
+  } catch (error) {
+    throw new PeriplusError("store", `The spatial index ${path} is damaged or missing: ${messageOf(error)}`);
+  }
+}
+
+async function readPartition({ table, index: indexPath }: GeometryPartition): Promise<OpenPartition> {
+  const index = await readIndex(indexPath);
+  const file = readParquet([table]);
+  return withTaskSession(async (session) => {
+    const frame = sql`type || ' ' || coalesce(crs, ${CRS84})`;
+    const distinct = await session.rows<{ frame: string }>(sql`SELECT DISTINCT ${frame} AS frame FROM ${file}`);
+    const frames = distinct.map((row) => row.frame.split(" "));
+    const position =
+      frames.length > 1 ? sql`list_position([${list(distinct.map((row) => row.frame))}], ${frame}) - 1` : sql`0`;
+    const wkb = new ByteBuffer();
+    const offsets = new Uint32Array(index.rowCount + 1);
+    const frameOfRow = new Uint32Array(index.rowCount);
+    let row = 0;
+    for await (const chunk of session.chunks(sql`SELECT coalesce(wkb, ''::BLOB), (${position})::DOUBLE FROM ${file}`)) {
+      const { bytes, ends } = bytesOf(chunk, 0);
+      frameOfRow.set(doublesOf(chunk, 1), row);
+      for (const end of ends) offsets[++row] = wkb.length + end;
+      wkb.append(bytes);
+    }
+    if (row !== index.rowCount) throw new PeriplusError("store", `${table} does not match its index ${indexPath}`);
+    const oneCrs = frames.every(([, crs]) => crs === frames[0][1]);
+    const crs = oneCrs ? frames[0][1] : Array.from(frameOfRow, (at) => frames[at][1]);
+    const set = new GeometrySet({ wkb: new Uint8Array(wkb.contents()), offsets, crs, index });
+    return { set, datatypeOf: (at) => frames[frameOfRow[at]][0] };
+  });
+}

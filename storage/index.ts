@@ -1,0 +1,18 @@
+export * from "./byte-buffer.ts";
+export * from "./database.ts";
+export * from "./dictionary.ts";
+export { errorCode, sealFile } from "./durable-files.ts";
+export * from "./format.ts";
+export * from "./geometry-partitions.ts";
+export * from "./ntriples-sql.ts";
+export * from "./scans.ts";
+export * from "./scratch-parquet.ts";
+export * from "./snapshot.ts";
+export * from "./sql.ts";
+export * from "./statistics.ts";
+export { type PinnedSnapshot, StoreFolder } from "./store-folder.ts";
+export * from "./table-writer.ts";
+export * from "./task-database.ts";
+export * from "./temporary-folder.ts";
+export * from "./transaction.ts";
+export * from "./vectors.ts";

@@ -1,0 +1,164 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { link, rm } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { messageOf, PeriplusError } from "../rdf/index.ts";
+import { type Claim, heldClaims, stakeClaim } from "./claims.ts";
+import { errorCode, syncFolder, writeDurably } from "./durable-files.ts";
+import { FORMAT_VERSION, type Manifest, type Segment } from "./format.ts";
+import { Snapshot } from "./snapshot.ts";
+
+export const MANIFESTS = "manifests";
+export const SEGMENTS = "segments";
+export const SCRATCH = "scratch";
+export const WRITERS = "writers";
+const READERS = "readers";
+export const SEGMENT_DESCRIPTOR = "segment.json";
+
+const OWN_ENTRIES = [MANIFESTS, SEGMENTS, SCRATCH, WRITERS, READERS, "lost+found", ".DS_Store"];
+const CANNOT_WRITE = ["EROFS", "EACCES", "EPERM", "ENOSPC"];
+
+/** A snapshot whose files stay until it is released. */
+export interface PinnedSnapshot {
+  snapshot: Snapshot;
+  release(): void;
+}
+
+/** A store's folder: its manifests, and who is reading which. */
+export class StoreFolder {
+  readonly path: string;
+  #latest: Snapshot | undefined;
+
+  constructor(path: string) {
+    this.path = resolve(path);
+  }
+
+  get exists(): boolean {
+    return existsSync(join(this.path, MANIFESTS));
+  }
+
+  /** Makes an empty store, unless there is one already. A folder that holds anything else is left alone. */
+  create(): void {
+    if (this.exists) return;
+    if (existsSync(this.path) && !statSync(this.path).isDirectory()) {
+      throw new PeriplusError("store", `${this.path} is a file, but a store is a folder`);
+    }
+    mkdirSync(this.path, { recursive: true });
+    if (readdirSync(this.path).some((entry) => !OWN_ENTRIES.includes(entry))) {
+      throw new PeriplusError("store", `${this.path} is neither a store nor empty: choose another folder`);
+    }
+    for (const folder of [SEGMENTS, MANIFESTS]) mkdirSync(join(this.path, folder), { recursive: true });
+  }
+
+  /** The newest snapshot. Only a writer may use its files without pinning it. */
+  latest(): Snapshot {
+    for (;;) {
+      const version = this.#newestVersion();
+      if (this.#latest?.version === version) return this.#latest;
+      try {
+        this.#latest = this.#load(version);
+        return this.#latest;
+      } catch (error) {
+        // A writer may have replaced this version while we were reading it.
+        if (this.#newestVersion() === version) throw error;
+      }
+    }
+  }
+
+  pin(): PinnedSnapshot {
+    for (;;) {
+      const snapshot = this.latest();
+      const claim = this.#claimReading(snapshot.version);
+      // A writer publishes before it looks for readers, so a claim on what is still the newest version is seen.
+      if (this.#newestVersion() === snapshot.version) return { snapshot, release: () => claim?.release() };
+      claim?.release();
+    }
+  }
+
+  /** Makes a snapshot whose segments are already on disk the store's newest, atomically. */
+  async publish({ version: previous, layout, segments }: Snapshot): Promise<Snapshot> {
+    const version = previous + 1;
+    const manifest: Manifest = {
+      format: FORMAT_VERSION,
+      version,
+      committedAt: new Date().toISOString(),
+      layout,
+      segments: segments.map((segment) => segment.name),
+    };
+    const draft = join(this.path, SCRATCH, `manifest-${process.pid}.json`);
+    await writeDurably(draft, `${JSON.stringify(manifest, null, 2)}\n`);
+    if (this.#newestVersion() !== previous) {
+      throw new PeriplusError("locked", "Another process wrote to the store meanwhile; nothing was changed");
+    }
+    // Unlike a rename, a link fails if the name is taken.
+    await link(draft, this.#manifestPath(version));
+    await syncFolder(join(this.path, MANIFESTS));
+    this.#latest = new Snapshot(this.path, version, layout, segments);
+    return this.#latest;
+  }
+
+  /** Removes the manifests and segments that no reader holds. Only the writer may call this. */
+  async collectGarbage(): Promise<void> {
+    const newest = this.#newestVersion();
+    const held = new Set(heldClaims(join(this.path, READERS)).map(({ subject }) => Number(subject)));
+    const needed = new Set<string>();
+    for (const version of this.#versions()) {
+      if (version !== newest && !held.has(version)) await rm(this.#manifestPath(version), { force: true });
+      else for (const segment of this.#readManifest(version).segments) needed.add(segment);
+    }
+    for (const segment of readdirSync(join(this.path, SEGMENTS))) {
+      if (!needed.has(segment)) await rm(join(this.path, SEGMENTS, segment), { recursive: true, force: true });
+    }
+  }
+
+  #claimReading(version: number): Claim | undefined {
+    try {
+      return stakeClaim(join(this.path, READERS), String(version));
+    } catch (error) {
+      if (CANNOT_WRITE.includes(errorCode(error) ?? "")) return undefined;
+      throw error;
+    }
+  }
+
+  #versions(): number[] {
+    if (!this.exists)
+      throw new PeriplusError("store", `There is no store at ${this.path}: create one with periplus load`);
+    const names = readdirSync(join(this.path, MANIFESTS)).filter((file) => /^\d+\.json$/.test(file));
+    return names.map((file) => Number.parseInt(file, 10));
+  }
+
+  #newestVersion(): number {
+    return Math.max(0, ...this.#versions());
+  }
+
+  #manifestPath(version: number): string {
+    return join(this.path, MANIFESTS, `${String(version).padStart(12, "0")}.json`);
+  }
+
+  #readManifest(version: number): Manifest {
+    const manifest = readJson<Manifest>(this.#manifestPath(version));
+    if (manifest.format !== FORMAT_VERSION) {
+      const versions = `format version ${manifest.format}, and this Periplus reads version ${FORMAT_VERSION}`;
+      throw new PeriplusError("store", `The store at ${this.path} has ${versions}: upgrade Periplus`);
+    }
+    return manifest;
+  }
+
+  #load(version: number): Snapshot {
+    if (version === 0) return new Snapshot(this.path, 0, "vertical", []);
+    const manifest = this.#readManifest(version);
+    const segments = manifest.segments.map(
+      (segment) =>
+        this.#latest?.segments.find((known) => known.name === segment) ??
+        readJson<Segment>(join(this.path, SEGMENTS, segment, SEGMENT_DESCRIPTOR)),
+    );
+    return new Snapshot(this.path, version, manifest.layout, segments);
+  }
+}
+
+function readJson<T>(path: string): T {
+  try {
+    return JSON.parse(readFileSync(path, "utf8"));
+  } catch (error) {
+    throw new PeriplusError("store", `The store's file ${path} is damaged or missing: ${messageOf(error)}`);
+  }
+}

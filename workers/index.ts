@@ -1,0 +1,3 @@
+export { LocalPool } from "./local-pool.ts";
+export { serveTasks, type TaskFamilies } from "./serve-tasks.ts";
+export * from "./task.ts";

@@ -1,0 +1,23 @@
+import { describeFailure, type TaskReply, type TaskRequest } from "./messages.ts";
+import type { AnyTask } from "./task.ts";
+
+/** Loads each family of tasks on first use, so that a worker starts quickly. */
+export type TaskFamilies = Record<string, () => Promise<readonly AnyTask[]>>;
+
+/** Makes this process a worker of the LocalPool that started it. */
+export function serveTasks(families: TaskFamilies): void {
+  const reply = (message: TaskReply) => process.connected && process.send?.(message, undefined, {}, () => {});
+  process.on("disconnect", () => process.exit());
+  // Ctrl-C reaches the whole process group, but what to cancel is the parent's decision.
+  process.on("SIGINT", () => {});
+  process.on("message", async ({ name, input }: TaskRequest) => {
+    try {
+      const tasks = await families[name.split(".")[0]]?.();
+      const task = tasks?.find((candidate) => candidate.name === name);
+      if (!task) throw new Error(`No task is called ${name}`);
+      reply({ output: (await task.run(input as never, { progress: (progress) => reply({ progress }) })) ?? null });
+    } catch (error) {
+      reply({ failure: describeFailure(error) });
+    }
+  });
+}

@@ -1,0 +1,64 @@
+/** A named unit of work. Its input and output are plain JSON, bulk data goes through files, and it may run twice. */
+export interface Task<Input, Output> {
+  /** The name of its family, a dot, and its own name. */
+  readonly name: string;
+  run(input: Input, context: TaskContext): Promise<Output>;
+}
+
+export interface TaskContext {
+  /** Tells the submitter how much of the task is done so far, in a unit that the two agree on. */
+  progress(done: number): void;
+}
+
+export interface RunOptions {
+  signal?: AbortSignal;
+  onProgress?(done: number): void;
+  /** Tasks with the same affinity go to the same worker when that costs no waiting, for the sake of its caches. */
+  affinity?: string;
+}
+
+export interface Executor {
+  /** How many tasks it runs at once. */
+  readonly concurrency: number;
+  run<Input, Output>(task: Task<Input, Output>, input: Input, options?: RunOptions): Promise<Output>;
+}
+
+export type AnyTask = Task<never, unknown>;
+
+export function defineTask<Input, Output>(name: string, run: Task<Input, Output>["run"]): Task<Input, Output> {
+  return { name, run };
+}
+
+/** Runs tasks in this process: for work too small to be worth a worker. */
+export const inlineExecutor: Executor = {
+  concurrency: 1,
+  async run(task, input, options) {
+    options?.signal?.throwIfAborted();
+    return task.run(input, { progress: (done) => options?.onProgress?.(done) });
+  },
+};
+
+/** Runs a task for each input. The first failure cancels the rest, and is thrown once none is still running. */
+export async function runAll<Input, Output>(
+  executor: Executor,
+  task: Task<Input, Output>,
+  inputs: readonly Input[],
+  options: { signal?: AbortSignal; affinityOf?(input: Input): string; onDone?(): void } = {},
+): Promise<Output[]> {
+  const failure = new AbortController();
+  const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
+  const outputs = new Array<Output>(inputs.length);
+  // A few more lanes than workers leave the pool a choice for affinity, and other callers a turn.
+  const lanes = executor === inlineExecutor ? 1 : executor.concurrency * 4;
+  let next = 0;
+  const drain = async () => {
+    while (next < inputs.length) {
+      const at = next++;
+      outputs[at] = await executor.run(task, inputs[at], { signal, affinity: options.affinityOf?.(inputs[at]) });
+      options.onDone?.();
+    }
+  };
+  await Promise.all(Array.from({ length: lanes }, () => drain().catch((error) => failure.abort(error))));
+  failure.signal.throwIfAborted();
+  return outputs;
+}
