@@ -1,0 +1,112 @@
+import type { Quad, Term } from "@rdfjs/types";
+import { initGeometry } from "../geometry/index.ts";
+import { parseLines, type RawQuad } from "../rdf/index.ts";
+import { BLANK_PREFIX, ByteBuffer } from "../storage/index.ts";
+import { Chunk, type ChunkFiles, type ChunkTarget } from "./chunk.ts";
+import { GeometryEncoder, type GeometryReport } from "./geometry-encoder.ts";
+import { viewOf } from "./quad-rows.ts";
+
+/** What a task that reads input hands back. */
+export interface ReadReport {
+  chunks: ChunkFiles[];
+  geometries: GeometryReport;
+  /** How many lines it passed, so that the next piece of the same input can number its own. */
+  lines: number;
+  /** Each `line` counts from 1 within the piece. */
+  errors: { line: number; reason: string }[];
+}
+
+const STOP = Symbol("stop at the first error");
+
+/** The loader's way in: takes quads and leaves them on disk as chunks. */
+export class ChunkWriter {
+  readonly #target: ChunkTarget;
+  readonly #geometries = new GeometryEncoder();
+  readonly #report: ReadReport = { chunks: [], geometries: this.#geometries.report, lines: 0, errors: [] };
+  readonly #encoded = new ByteBuffer();
+  #chunk: Chunk;
+
+  private constructor(target: ChunkTarget) {
+    this.#target = target;
+    this.#chunk = new Chunk(target, this.#geometries);
+  }
+
+  static async open(target: ChunkTarget): Promise<ChunkWriter> {
+    await initGeometry();
+    return new ChunkWriter(target);
+  }
+
+  /** Adds whole lines of N-Triples or N-Quads, overwriting `bytes` on the way. False when an error stopped it. */
+  addLines(bytes: Buffer, { quads, skipErrors }: { quads: boolean; skipErrors: boolean }): boolean {
+    const view = viewOf(bytes);
+    try {
+      this.#report.lines += parseLines(bytes, {
+        quads,
+        onQuad: (quad) => this.#chunk.add(bytes, view, quad),
+        onError: (line, reason) => {
+          this.addError(this.#report.lines + line + 1, reason);
+          if (!skipErrors) throw STOP;
+        },
+      });
+    } catch (error) {
+      if (error === STOP) return false;
+      throw error;
+    }
+    this.#flushIfFull();
+    return true;
+  }
+
+  /** Adds a quad that is known to be valid RDF. */
+  addQuad({ subject, predicate, object, graph }: Quad): void {
+    const encoded = this.#encoded;
+    encoded.length = 0;
+    const [subjectEnd, predicateEnd, objectEnd, typeEnd, graphEnd] = [
+      textOf(subject),
+      predicate.value,
+      textOf(object),
+      object.termType === "Literal" ? (object.language ? `@${object.language}` : object.datatype.value) : "",
+      textOf(graph),
+    ].map((text) => {
+      encoded.appendText(text);
+      return encoded.length;
+    });
+    const quad: RawQuad = {
+      subjectStart: 0,
+      subjectEnd,
+      predicateStart: subjectEnd,
+      predicateEnd,
+      objectStart: predicateEnd,
+      objectEnd,
+      objectIsLiteral: object.termType === "Literal",
+      typeStart: objectEnd,
+      typeEnd,
+      graphStart: typeEnd,
+      graphEnd,
+    };
+    this.#chunk.add(encoded.bytes, encoded.view, quad);
+    this.#flushIfFull();
+  }
+
+  addError(line: number, reason: string): void {
+    this.#report.errors.push({ line, reason });
+  }
+
+  finish(): ReadReport {
+    if (this.#chunk.rowCount > 0) this.#flush();
+    return this.#report;
+  }
+
+  #flushIfFull(): void {
+    if (this.#chunk.byteLength >= this.#target.chunkBytes) this.#flush();
+  }
+
+  #flush(): void {
+    const { chunks } = this.#report;
+    chunks.push(this.#chunk.write(`${this.#target.stem}-${chunks.length}`));
+    this.#chunk = new Chunk(this.#target, this.#geometries);
+  }
+}
+
+function textOf(term: Term): string {
+  return term.termType === "BlankNode" ? BLANK_PREFIX + term.value : term.value;
+}

@@ -1,0 +1,74 @@
+import { Kind } from "../rdf/index.ts";
+import {
+  type DeletionFile,
+  doublesOf,
+  type IdRange,
+  overlap,
+  readParquet,
+  type Session,
+  type Snapshot,
+  sql,
+  subquery,
+  type TripleFile,
+} from "../storage/index.ts";
+import type { QuadRows } from "./quad-rows.ts";
+import { stageTriples } from "./row-staging.ts";
+
+/** What a partition's task must know of the store to find the quads that it holds already. */
+export interface StoreExtract {
+  folder: string;
+  /** No older quad can name a node from this id on. */
+  nextId: number;
+  files: { path: string; predicates: number[] }[];
+  deletions: string[];
+}
+
+export function extractFor(snapshot: Snapshot, subjects: IdRange): StoreExtract {
+  const pathOf = (file: TripleFile | DeletionFile) => snapshot.pathOf(file);
+  const files = snapshot.tripleFiles().filter((file) => overlap(file.subjects, subjects));
+  return {
+    folder: snapshot.folder,
+    nextId: snapshot.nextId,
+    files: files.map((file) => ({ path: pathOf(file), predicates: file.predicates })),
+    deletions: snapshot.deletionFiles().map(pathOf),
+  };
+}
+
+/** Marks the rows that the store holds already. */
+export async function findStoredRows(
+  session: Session,
+  store: StoreExtract,
+  rows: QuadRows,
+  stagingPath: string,
+): Promise<Uint8Array> {
+  const stored = new Uint8Array(rows.shape.length);
+  if (store.files.length === 0) return stored;
+  const suspects = rowsOfOldNodes(rows, store.nextId);
+  const predicates = new Set(
+    Array.from(new Set(suspects.map((row) => rows.shape[row])), (at) => rows.shapes[at].predicate),
+  );
+  const paths = store.files.filter((file) => file.predicates.some((id) => predicates.has(id))).map((file) => file.path);
+  if (paths.length === 0) return stored;
+  const live =
+    store.deletions.length > 0 ? sql`WHERE stored NOT IN (SELECT rid FROM ${readParquet(store.deletions)})` : sql``;
+  await session.run(sql`CREATE TEMP TABLE suspects AS ${stageTriples(stagingPath, rows, suspects, 0)}`);
+  const matches = sql`
+    SELECT suspect::DOUBLE FROM ${subquery(sql`
+      SELECT new.rid AS suspect, old.rid AS stored
+      FROM ${readParquet(paths)} old JOIN suspects new
+      ON old.s = new.s AND old.p = new.p AND old.g = new.g AND old.o IS NOT DISTINCT FROM new.o
+      AND old.lex IS NOT DISTINCT FROM new.lex AND old.type IS NOT DISTINCT FROM new.type`)} ${live}`;
+  for await (const chunk of session.chunks(matches)) {
+    for (const suspect of doublesOf(chunk, 0)) stored[suspects[suspect]] = 1;
+  }
+  return stored;
+}
+
+function rowsOfOldNodes({ shapes, shape, subject, value }: QuadRows, nextId: number): Uint32Array {
+  const found: number[] = [];
+  for (let row = 0; row < shape.length; row++) {
+    const { predicate, graph, kind } = shapes[shape[row]];
+    if (Math.max(subject[row], predicate, graph, kind === Kind.iri ? value[row] : 0) < nextId) found.push(row);
+  }
+  return Uint32Array.from(found);
+}

@@ -1,0 +1,26 @@
+import type { AnyTask } from "../workers/index.ts";
+import { writeLinks } from "./linking-tables.ts";
+import { writePartition } from "./partition-writer.ts";
+import { readDocument, readLines, readTermColumns } from "./read-tasks.ts";
+import { routeChunk } from "./routing.ts";
+
+export type { ChunkTarget } from "./chunk.ts";
+export { ChunkWriter, type ReadReport } from "./chunk-writer.ts";
+export { deleteRows } from "./deletion.ts";
+export type { GeometryProblem, GeometryReport } from "./geometry-encoder.ts";
+export { contentsOf, headOf, isGzip, lineRanges, wholeLines } from "./input-bytes.ts";
+export { expandInput, type InputPath } from "./input-paths.ts";
+export { type LoadOutcome, loadSources } from "./load.ts";
+export { LOAD_PHASES, type LoadProgress, type LoadSettings, type SkippedStatement } from "./load-settings.ts";
+export { mergeFrom, mergeWhereDue, writeLines } from "./merging.ts";
+export type { Piece, PiecePlan, QuadSource } from "./quad-source.ts";
+export { detectTripleFormat, rdfSource, type TripleFormat } from "./rdf-source.ts";
+
+export const LOADER_TASKS: readonly AnyTask[] = [
+  readLines,
+  readDocument,
+  readTermColumns,
+  routeChunk,
+  writePartition,
+  writeLinks,
+];

@@ -1,0 +1,161 @@
+import { rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { CRS84, SpatialIndex, sameCoordinates } from "../geometry/index.ts";
+import { Kind } from "../rdf/index.ts";
+import {
+  type GeometryFile,
+  type IdRange,
+  type Layout,
+  type ObjectStatistics,
+  type Session,
+  sealFile,
+  segmentPath,
+  type TripleFile,
+  withTaskSession,
+  writeTable,
+} from "../storage/index.ts";
+import { defineTask } from "../workers/index.ts";
+import { findStoredRows, type StoreExtract } from "./existing-rows.ts";
+import { sortIntoTables, type Table } from "./partition-order.ts";
+import { type QuadRows, QuadRowsBuilder } from "./quad-rows.ts";
+import { type RowSlice, readRows } from "./row-files.ts";
+import { stageGeometries, stageTriples } from "./row-staging.ts";
+import { describeTable } from "./table-statistics.ts";
+
+export interface PartitionJob {
+  store: StoreExtract;
+  segmentName: string;
+  partition: number;
+  slices: RowSlice[];
+  firstRid: number;
+  layout: Layout;
+  minTableRows: number;
+  scratch: string;
+}
+
+export interface WrittenPartition {
+  triples: TripleFile[];
+  geometries: GeometryFile[];
+  statistics: { predicate: number; objects: ObjectStatistics }[];
+}
+
+/** However many predicates there are, a partition has at most this many tables of its own. */
+const MAX_VERTICAL_TABLES = 256;
+
+/** Sorts one partition's rows, drops the duplicates, and writes its tables and its spatial index. */
+export const writePartition = defineTask<PartitionJob, WrittenPartition>("loader.write-partition", (job) =>
+  withTaskSession(async (session) => {
+    const rows = gatherSlices(job.slices);
+    const stagingPath = join(job.scratch, `staging-${job.partition}-${process.pid}.parquet`);
+    const tables = sortIntoTables(rows, await findStoredRows(session, job.store, rows, stagingPath));
+    const writer = new PartitionWriter(session, job, rows, stagingPath);
+    const spatial = tables.filter((table) => table.kind === Kind.geometry);
+    const threshold = Math.max(job.minTableRows, rows.shape.length / MAX_VERTICAL_TABLES);
+    const standsAlone = (table: Table) => job.layout === "vertical" && table.order.length >= threshold;
+    const thematic = tables.filter((table) => table.kind !== Kind.geometry);
+    const shared = thematic.filter((table) => !standsAlone(table));
+    const triples: TripleFile[] = [];
+    for (const table of thematic.filter(standsAlone)) {
+      triples.push(await writer.writeTriples(`predicate-${table.predicate}-${table.kind}`, [table]));
+    }
+    if (shared.length > 0) triples.push(await writer.writeTriples("triples", shared));
+    const geometries = spatial.length > 0 ? [await writer.writeGeometries(spatial)] : [];
+    await rm(stagingPath, { force: true });
+    const statistics = tables.map((table) => ({ predicate: table.predicate, objects: describeTable(rows, table) }));
+    return { triples, geometries, statistics };
+  }),
+);
+
+function gatherSlices(slices: readonly RowSlice[]): QuadRows {
+  const total = (size: "rows" | "payloadBytes") => slices.reduce((sum, slice) => sum + slice[size], 0);
+  const builder = new QuadRowsBuilder(total("rows"), total("payloadBytes"));
+  for (const slice of slices) builder.addAll(readRows(slice));
+  return builder.rows();
+}
+
+class PartitionWriter {
+  readonly #session: Session;
+  readonly #job: PartitionJob;
+  readonly #rows: QuadRows;
+  readonly #stagingPath: string;
+  #nextRid: number;
+
+  constructor(session: Session, job: PartitionJob, rows: QuadRows, stagingPath: string) {
+    this.#session = session;
+    this.#job = job;
+    this.#rows = rows;
+    this.#stagingPath = stagingPath;
+    this.#nextRid = job.firstRid;
+  }
+
+  async writeTriples(fileName: string, tables: readonly Table[]): Promise<TripleFile> {
+    const contents = this.#describe(tables);
+    const query = stageTriples(this.#stagingPath, this.#rows, joined(tables), contents.rids[0]);
+    const file = await writeTable(this.#session, this.#job.store.folder, this.#path(`${fileName}.parquet`), query);
+    return { ...file, ...contents };
+  }
+
+  async writeGeometries(tables: readonly Table[]): Promise<GeometryFile> {
+    const { folder } = this.#job.store;
+    const contents = this.#describe(tables);
+    const { query, boxes, systems } = stageGeometries(this.#stagingPath, this.#rows, joined(tables), contents.rids[0]);
+    const file = await writeTable(this.#session, folder, this.#path("geometries.parquet"), query, geoMetadata(systems));
+    const index = SpatialIndex.build(boxes);
+    const indexPath = this.#path("geometries.rtree");
+    await writeFile(join(folder, indexPath), index.toBytes());
+    let next = 0;
+    const runs = tables.map(({ order }): IdRange => {
+      next += order.length;
+      return [next - order.length, next - 1];
+    });
+    const spatial = { index: await sealFile(folder, indexPath), runs, box: index.box, hasEmpty: index.hasEmpty };
+    return { ...file, ...contents, ...spatial };
+  }
+
+  #path(fileName: string): string {
+    return segmentPath(this.#job.segmentName, `${this.#job.partition}-${fileName}`);
+  }
+
+  /** What the manifest says of a file with these tables, which it gives their row ids. */
+  #describe(tables: readonly Table[]) {
+    const { subject, value } = this.#rows;
+    const firstRid = this.#nextRid;
+    this.#nextRid += tables.reduce((sum, table) => sum + table.order.length, 0);
+    const nodeTables = tables.filter((table) => table.kind === Kind.iri);
+    return {
+      predicates: [...new Set(tables.map((table) => table.predicate))],
+      rids: [firstRid, this.#nextRid - 1] as IdRange,
+      subjects: extent(subject, tables),
+      objects: nodeTables.length > 0 ? extent(value, nodeTables) : undefined,
+      hasLiterals: nodeTables.length < tables.length,
+    };
+  }
+}
+
+function joined(tables: readonly Table[]): Uint32Array {
+  const order = new Uint32Array(tables.reduce((sum, table) => sum + table.order.length, 0));
+  let at = 0;
+  for (const table of tables) {
+    order.set(table.order, at);
+    at += table.order.length;
+  }
+  return order;
+}
+
+function extent(column: Float64Array, tables: readonly Table[]): IdRange {
+  let [least, most] = [Number.POSITIVE_INFINITY, 0];
+  for (const { order } of tables) {
+    for (let at = 0; at < order.length; at++) {
+      least = Math.min(least, column[order[at]]);
+      most = Math.max(most, column[order[at]]);
+    }
+  }
+  return [least, most];
+}
+
+/** https://geoparquet.org/releases/v1.1.0/ : no `crs` means CRS84, and null that it is not one known system. */
+function geoMetadata(systems: readonly string[]): object {
+  const lonLat = systems.every((crs) => sameCoordinates(crs, CRS84));
+  const column = { encoding: "WKB", geometry_types: [], ...(!lonLat && { crs: null }) };
+  return { version: "1.1.0", primary_column: "wkb", columns: { wkb: column } };
+}
