@@ -1,0 +1,4 @@
+export type { DataInput, InputOptions, LoadInput, QuadInput } from "./load-inputs.ts";
+export type { ResourceOptions } from "./resources.ts";
+export { type CompactOptions, type LoadOptions, type LoadReport, Store, type StoreOptions } from "./store.ts";
+export type { StoreInfo } from "./store-info.ts";

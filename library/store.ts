@@ -1,0 +1,177 @@
+import type { Quad } from "@rdfjs/types";
+import { type LoadOutcome, type LoadSettings, loadSources, mergeFrom, mergeWhereDue } from "../loader/index.ts";
+import {
+  type Bindings,
+  type Explanation,
+  type GraphResult,
+  type GraphSelection,
+  QueryEngine,
+  type QueryOptions,
+  type QueryResult,
+  type UpdateReport,
+} from "../query/index.ts";
+import { PeriplusError } from "../rdf/index.ts";
+import { LAYOUTS, type Layout, StoreFolder, type Transaction, transact } from "../storage/index.ts";
+import { type InputOptions, type LoadInput, resolveInputs } from "./load-inputs.ts";
+import { type ResourceOptions, type Resources, resourcesFor } from "./resources.ts";
+import { bytesIn, describeStore, type StoreInfo } from "./store-info.ts";
+
+export interface StoreOptions extends ResourceOptions, Pick<LoadSettings, "partitionBytes" | "minTableRows"> {
+  /** Make the store if the folder is missing or empty. */
+  create?: boolean;
+}
+
+export interface CompactOptions extends Pick<LoadSettings, "onProgress"> {
+  /** The store's layout from now on. A store starts out vertical. */
+  layout?: Layout;
+  signal?: AbortSignal;
+}
+
+export interface LoadOptions
+  extends InputOptions,
+    CompactOptions,
+    Pick<LoadSettings, "skipErrors" | "onSkipped" | "assumeLonLat"> {
+  /** Empty the graph first, in the same commit: `graph`, or else the default graph. */
+  replace?: boolean;
+}
+
+export interface LoadReport extends LoadOutcome {
+  /** Files in the given folders that are in no format we read. */
+  ignored: string[];
+  seconds: number;
+  /** The store afterwards. */
+  totalTriples: number;
+  totalBytes: number;
+}
+
+/**
+ * A Periplus store: a folder that any number of processes may read and one at a time may write.
+ *
+ * @example
+ * const store = await Store.open("places", { create: true });
+ * await store.load("places.ttl");
+ * const rows = await store.select("SELECT * { ?s ?p ?o } LIMIT 10");
+ * await store.close();
+ */
+export class Store {
+  readonly #folder: StoreFolder;
+  readonly #options: StoreOptions;
+  readonly #resources: Resources;
+  readonly #engine: QueryEngine;
+  #lastWrite: Promise<unknown> = Promise.resolve();
+  #closed = false;
+
+  private constructor(folder: StoreFolder, options: StoreOptions) {
+    this.#folder = folder;
+    this.#options = options;
+    this.#resources = resourcesFor(options);
+    this.#engine = new QueryEngine(folder, { memory: this.#resources.memory, executor: this.#resources.pool });
+  }
+
+  static async open(path: string, options: StoreOptions = {}): Promise<Store> {
+    const folder = new StoreFolder(path);
+    const store = new Store(folder, options);
+    if (options.create) folder.create();
+    folder.latest();
+    return store;
+  }
+
+  get path(): string {
+    return this.#folder.path;
+  }
+
+  /** Adds the inputs in one commit. If anything fails, the store stays as it was. */
+  async load(inputs: LoadInput | readonly LoadInput[], options: LoadOptions = {}): Promise<LoadReport> {
+    const started = performance.now();
+    const settings = this.#loadSettings(options);
+    return this.#write(options, async (transaction) => {
+      const { sources, ignored } = await resolveInputs([inputs].flat(), options, transaction.scratchFolder());
+      if (options.replace) await this.#engine.clear(transaction, options.graph ?? null);
+      const outcome = await loadSources(transaction, sources, settings);
+      await mergeWhereDue(transaction, this.#loadSettings({}));
+      const totals = { totalTriples: transaction.snapshot.tripleCount, totalBytes: bytesIn(transaction.snapshot) };
+      return { ...outcome, ignored, ...totals, seconds: (performance.now() - started) / 1000 };
+    });
+  }
+
+  /** Any of the four forms of query. A syntax error is thrown here; solutions are computed as they are read. */
+  query(sparql: string, options: QueryOptions = {}): Promise<QueryResult> {
+    return this.#engine.query(sparql, options);
+  }
+
+  async select(sparql: string, options?: QueryOptions): Promise<Bindings[]> {
+    return expectForm(await this.query(sparql, options), "select", "SELECT").toArray();
+  }
+
+  async ask(sparql: string, options?: QueryOptions): Promise<boolean> {
+    return expectForm(await this.query(sparql, options), "ask", "ASK").value;
+  }
+
+  async construct(sparql: string, options?: QueryOptions): Promise<Quad[]> {
+    return expectForm(await this.query(sparql, options), "graph", "CONSTRUCT or DESCRIBE").toArray();
+  }
+
+  /** Runs a query and discards its result, to tell its plan, its SQL, its use of the index and its timings. */
+  explain(sparql: string, options: QueryOptions = {}): Promise<Explanation> {
+    return this.#engine.explain(sparql, options);
+  }
+
+  /** Runs all operations of a SPARQL Update request as one commit. */
+  async update(sparql: string, options: QueryOptions = {}): Promise<UpdateReport> {
+    const run = await this.#engine.prepareUpdate(sparql, options);
+    return this.#write({ signal: run.signal }, async (transaction) => {
+      const report = await run.apply(transaction, this.#loadSettings({}));
+      await mergeWhereDue(transaction, this.#loadSettings({}));
+      return report;
+    });
+  }
+
+  /** All quads; or the triples of one named graph, or with `graph: null` of the default graph. */
+  export(options: GraphSelection & Pick<QueryOptions, "signal" | "timeout"> = {}): GraphResult {
+    return this.#engine.export(options);
+  }
+
+  /** Rewrites the store as one segment, without its deleted triples and clustered anew. */
+  async compact(options: CompactOptions = {}): Promise<StoreInfo> {
+    await this.#write(options, (transaction) => mergeFrom(transaction, 0, this.#loadSettings(options)));
+    return this.info();
+  }
+
+  async info(): Promise<StoreInfo> {
+    return describeStore(this.#folder.latest());
+  }
+
+  /** Waits for writes under way, and cancels queries. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#lastWrite;
+    await this.#engine.close();
+  }
+
+  #loadSettings({ skipErrors, onSkipped, assumeLonLat, onProgress }: LoadOptions): LoadSettings {
+    const { partitionBytes, minTableRows } = this.#options;
+    const { memory, pool: executor } = this.#resources;
+    return { executor, memory, partitionBytes, minTableRows, skipErrors, onSkipped, assumeLonLat, onProgress };
+  }
+
+  /** This process's writes queue up here, so that only other processes ever wait for the lock. */
+  #write<T>({ layout, signal }: CompactOptions, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+    if (this.#closed) throw new PeriplusError("usage", "The store is closed");
+    if (layout !== undefined && !LAYOUTS.includes(layout)) {
+      throw new PeriplusError("usage", `There is no layout ${layout}: choose from ${LAYOUTS.join(", ")}`);
+    }
+    const inLayout = (transaction: Transaction) => {
+      const { snapshot } = transaction;
+      if (layout && layout !== snapshot.layout) transaction.snapshot = snapshot.withSegments(snapshot.segments, layout);
+      return work(transaction);
+    };
+    const write = this.#lastWrite.then(() => transact(this.#folder, inLayout, signal));
+    this.#lastWrite = write.catch(() => {});
+    return write;
+  }
+}
+
+function expectForm<Form extends QueryResult["form"]>(result: QueryResult, form: Form, keywords: string) {
+  if (result.form !== form) throw new PeriplusError("usage", `This method takes a ${keywords} query`);
+  return result as Extract<QueryResult, { form: Form }>;
+}

@@ -1,0 +1,6 @@
+import { serveTasks } from "../workers/index.ts";
+
+serveTasks({
+  loader: async () => (await import("../loader/index.ts")).LOADER_TASKS,
+  query: async () => (await import("../query/index.ts")).QUERY_TASKS,
+});
