@@ -1,6 +1,6 @@
-import { boxInCrs84 } from "./crs/index-box.ts";
+import { surveyedIndexBox } from "./crs/index-box.ts";
 import { latitudeFault } from "./crs/registry.ts";
-import { type Box, CRS84, EMPTY_BOX, GeometryError } from "./geometry.ts";
+import { CRS84, GeometryError } from "./geometry.ts";
 import { geos } from "./geos.ts";
 import { LiteralParser, type ParseOptions } from "./literals/literal-parser.ts";
 import { typeOf } from "./wkb.ts";
@@ -65,23 +65,22 @@ export class GeometryReader {
     this.type = typeOf(output.wkb);
     this.empty = survey.empty;
     this.valid = survey.certainlyValid || this.validInGeos();
-    this.xmin = survey.xmin;
-    this.ymin = survey.ymin;
-    this.xmax = survey.xmax;
-    this.ymax = survey.ymax;
     if (survey.ymin < -90 || survey.ymax > 90) {
       this.reason = latitudeFault(crs, survey.ymin, survey.ymax) ?? "";
       if (this.reason !== "") this.problem = "range";
     }
-    if (this.empty) this.setBox(EMPTY_BOX);
-    else if (!crs.likeCrs84) this.setBox(boxInCrs84([this.xmin, this.ymin, this.xmax, this.ymax], crs));
+    if (this.empty || !crs.likeCrs84) {
+      [this.xmin, this.ymin, this.xmax, this.ymax] = surveyedIndexBox(survey, crs);
+      return;
+    }
+    // The same box as above, without making an array for every literal.
+    this.xmin = survey.west;
+    this.ymin = survey.south;
+    this.xmax = survey.east;
+    this.ymax = survey.north;
   }
 
   private validInGeos(): boolean {
     return geos().using(this.wkb.subarray(0, this.wkbLength), (geometry) => geos().isValid(geometry));
-  }
-
-  private setBox(box: Readonly<Box>): void {
-    [this.xmin, this.ymin, this.xmax, this.ymax] = box;
   }
 }

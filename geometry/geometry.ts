@@ -8,11 +8,20 @@ export interface Geometry {
   crs: string;
   /** The datatype IRI of the literal that it came from, and that it is written as. */
   datatype: string;
+  /** The GML to write, when `geof:asGML` asked for a version. Otherwise it is 3.2. */
+  gmlVersion?: GmlVersion;
 }
+
+export type GmlVersion = "2" | "3.1" | "3.2";
 
 export type Box = [xmin: number, ymin: number, xmax: number, ymax: number];
 
 export const CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84";
+
+export const RADIANS = Math.PI / 180;
+
+/** Roughly the length of a degree of arc on the Earth, for tolerances. */
+export const METRES_PER_DEGREE = 111_320;
 
 /** The index box of every empty geometry: far away, so that empties meet only each other. */
 export const EMPTY_BOX: Readonly<Box> = [1e30, 1e30, 1e30, 1e30];

@@ -1,7 +1,10 @@
 export { canonicalCrs } from "./crs/crs-names.ts";
 export { indexBox } from "./crs/index-box.ts";
+export { crsFromWkt, type IdentifiedCrs } from "./crs/prj.ts";
 export { crsIsGeographic, crsNorthFirst, sameCoordinates } from "./crs/registry.ts";
 export { transformGeometry, transformVertices } from "./crs/transform.ts";
+export { GEOMETRY_AGGREGATES } from "./functions/aggregates.ts";
+export { GEOMETRY_FUNCTIONS } from "./functions/function-table.ts";
 export type { GeometryAggregate, GeometryFunction, GeometryValue, ValueType } from "./functions/signatures.ts";
 export {
   type Box,
@@ -19,3 +22,6 @@ export { GEOMETRY_DATATYPES } from "./literals/datatypes.ts";
 export type { GeoJsonGeometry } from "./literals/geojson.ts";
 export { type ParseOptions, parseGeometry } from "./literals/literal-parser.ts";
 export { plainWkt, serializeGeometry, toGeoJson } from "./literals/serialize.ts";
+export { distanceIn, distanceInMetres } from "./measures/distance.ts";
+export { reachOf } from "./measures/reach.ts";
+export { metresPerUnit } from "./measures/units.ts";

@@ -12,6 +12,9 @@ export const ORDINATES = [2, 3, 3, 4];
 
 export const HEADER_BYTES = 5;
 
+/** WKB writes an empty point as NaNs. */
+const NOWHERE = [Number.NaN, Number.NaN, Number.NaN, Number.NaN];
+
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
@@ -59,7 +62,6 @@ export function decodeWkb(wkb: Uint8Array): Shape {
     if (type > POLYGON) return collection(type, repeat(shape));
     const path = () => repeat(() => position(ordinates));
     const paths = type === POLYGON ? repeat(path) : [type === POINT ? [position(ordinates)] : path()];
-    // WKB writes an empty point as NaNs.
     const filled = paths.filter((positions) => positions.length > 0 && !Number.isNaN(positions[0][0]));
     return primitive(type, filled);
   }
@@ -67,14 +69,14 @@ export function decodeWkb(wkb: Uint8Array): Shape {
   return shape();
 }
 
-/** Ordinates beyond the layout are dropped. */
+/** Ordinates beyond the layout are dropped, and missing ones are zero. */
 export function encodeWkb(root: Shape, layout: Layout = XY): Uint8Array {
   const ordinates = ORDINATES[layout];
   const wkb = Buffer.allocUnsafe(byteLength(root, ordinates * 8));
   let at = 0;
 
   function position(values: Position): void {
-    for (let axis = 0; axis < ordinates; axis++) at = wkb.writeDoubleLE(values[axis] ?? Number.NaN, at);
+    for (let axis = 0; axis < ordinates; axis++) at = wkb.writeDoubleLE(values[axis] ?? 0, at);
   }
 
   function list<Item>(items: Item[], write: (item: Item) => void): void {
@@ -87,7 +89,7 @@ export function encodeWkb(root: Shape, layout: Layout = XY): Uint8Array {
     at = wkb.writeUInt32LE(type + layout * 1000, at + 1);
     if (type > POLYGON) list(parts, shape);
     else if (type === POLYGON) list(paths, (ring) => list(ring, position));
-    else if (type === POINT) position(paths[0]?.[0] ?? []);
+    else if (type === POINT) position(paths[0]?.[0] ?? NOWHERE);
     else list(paths[0] ?? [], position);
   }
 

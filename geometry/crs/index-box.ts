@@ -1,12 +1,10 @@
-import { type Box, EMPTY_BOX, type Geometry, UNBOUNDED_BOX } from "../geometry.ts";
+import { type Box, EMPTY_BOX, type Geometry, METRES_PER_DEGREE, RADIANS, UNBOUNDED_BOX } from "../geometry.ts";
 import { boxOfPaths, interpolate, type Path, type Position, rectangle } from "../shape.ts";
-import { envelopeOf } from "../wkb-survey.ts";
+import { viewOf } from "../wkb.ts";
+import { WkbSurvey } from "../wkb-survey.ts";
 import { findProjection, type Projection } from "./projection.ts";
 import { type CrsDefinition, crsDefinition } from "./registry.ts";
-import { EDGE_TOLERANCE } from "./transform.ts";
-
-export const METRES_PER_DEGREE = 111_320;
-const RADIANS = Math.PI / 180;
+import { EDGE_TOLERANCE } from "./reproject.ts";
 
 /** Covers the error that `transformGeometry` allows itself, and the bend of an edge too short to sample. */
 const MARGIN = 2 * EDGE_TOLERANCE;
@@ -15,18 +13,26 @@ const SAMPLE_SPACING_METRES = 50_000;
 const MAX_SAMPLES = 64;
 const POLAR_LATITUDE = 85;
 
+const survey = new WkbSurvey();
+
 /**
  * The box in CRS84 under which a geometry is indexed. If two geometries intersect, in the first one's CRS after
- * `transformGeometry` of the second, so do their index boxes.
+ * `transformGeometry` of the second, so do their index boxes. It also holds the geodesics between the vertices, along
+ * which distances are measured, so it can be larger than the envelope of a line or a polygon, even in CRS84.
  */
 export function indexBox(geometry: Geometry): Box {
-  const envelope = envelopeOf(geometry.wkb);
-  return envelope ? boxInCrs84(envelope, crsDefinition(geometry.crs)) : [...EMPTY_BOX];
+  survey.run(viewOf(geometry.wkb), false);
+  return surveyedIndexBox(survey, crsDefinition(geometry.crs));
+}
+
+export function surveyedIndexBox(found: WkbSurvey, crs: CrsDefinition): Box {
+  if (found.empty) return [...EMPTY_BOX];
+  if (crs.likeCrs84) return [found.west, found.south, found.east, found.north];
+  return boxInCrs84([found.xmin, found.ymin, found.xmax, found.ymax], crs);
 }
 
 /** A box in CRS84 that holds the image of a box in another CRS, with a margin. */
-export function boxInCrs84(box: Box, crs: CrsDefinition): Box {
-  if (crs.likeCrs84) return box;
+function boxInCrs84(box: Box, crs: CrsDefinition): Box {
   const projection = findProjection(crs);
   if (!projection) return [...UNBOUNDED_BOX];
   const metresPerUnit = crs.unit * (crs.geographic ? METRES_PER_DEGREE : 1);
@@ -80,9 +86,16 @@ function holdsPole(box: Box, projection: Projection, latitude: number): boolean 
 /** A box that reaches a pole or the antimeridian takes every longitude. */
 function withMargin(box: Box): Box {
   if (box.some(Number.isNaN)) return [...UNBOUNDED_BOX];
-  const south = Math.max(-90, box[1] - MARGIN);
-  const north = Math.min(90, box[3] + MARGIN);
+  const south = -geodesicPeak(MARGIN - box[1], box[2] - box[0]);
+  const north = geodesicPeak(box[3] + MARGIN, box[2] - box[0]);
   const margin = MARGIN / Math.cos(Math.max(-south, north) * RADIANS);
   const [west, east] = [box[0] - margin, box[2] + margin];
   return west <= -180 || east >= 180 || east - west > 180 ? [-180, south, 180, north] : [west, south, east, north];
+}
+
+/** How far north a geodesic can run between two points that are no further north and no further apart than this. */
+function geodesicPeak(latitude: number, width: number): number {
+  if (latitude <= 0) return latitude;
+  if (latitude >= 90 || width >= 180) return 90;
+  return Math.atan(Math.tan(latitude * RADIANS) / Math.cos((width / 2) * RADIANS)) / RADIANS;
 }

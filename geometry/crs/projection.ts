@@ -14,7 +14,7 @@ type Step = (point: { x: number; y: number }) => { x: number; y: number };
 type Converter = { forward: Step; inverse: Step };
 type Proj4 = (from: string, to: string) => Converter;
 
-const IDENTITY: Projection = { toCrs84: (x, y) => [x, y], fromCrs84: (x, y) => [x, y] };
+export const IDENTITY: Projection = { toCrs84: (x, y) => [x, y], fromCrs84: (x, y) => [x, y] };
 
 const projections = new WeakMap<CrsDefinition, Projection | undefined>();
 let library: Proj4 | undefined;

@@ -1,6 +1,5 @@
+import type { GmlVersion } from "../geometry.ts";
 import { LINE_STRING, type Path, POINT, POLYGON, type Shape } from "../shape.ts";
-
-export type GmlVersion = "2" | "3.1" | "3.2";
 
 /** The element and the member property of each WKB type. */
 const GML_3_NAMES = [

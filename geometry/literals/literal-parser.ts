@@ -2,7 +2,7 @@ import { GEO } from "../../rdf/index.ts";
 import { canonicalCrs, impliesEastFirst } from "../crs/crs-names.ts";
 import { type CrsDefinition, crsDefinition } from "../crs/registry.ts";
 import { CRS84, type Geometry, GeometryError } from "../geometry.ts";
-import { mapPositions, pathsOf, type Shape, swapAxes } from "../shape.ts";
+import { pathsOf, type Shape, swapAxes } from "../shape.ts";
 import { encodeWkb, XY, XYZ, XYZM } from "../wkb.ts";
 import { formatOf, type LiteralFormat } from "./datatypes.ts";
 import { readGeoJson } from "./geojson.ts";
@@ -121,9 +121,7 @@ function strdfCrs(suffix: string): string {
 function wkbOfDocument(shape: Shape): Uint8Array {
   let ordinates = 2;
   for (const path of pathsOf(shape)) for (const { length } of path) ordinates = Math.max(ordinates, length);
-  if (ordinates === 2) return encodeWkb(shape, XY);
-  const padded = mapPositions(shape, (position) => [...position, 0, 0]);
-  return encodeWkb(padded, ordinates === 3 ? XYZ : XYZM);
+  return encodeWkb(shape, ordinates === 2 ? XY : ordinates === 3 ? XYZ : XYZM);
 }
 
 const parsers = new Map<boolean, LiteralParser>();

@@ -5,12 +5,12 @@ import { mapPositions, type Shape, swapAxes } from "../shape.ts";
 import { decodeWkb, hasM, hasZ, layoutOf } from "../wkb.ts";
 import { formatOf } from "./datatypes.ts";
 import { type GeoJsonGeometry, geoJsonOf } from "./geojson.ts";
-import { type GmlVersion, writeGml } from "./gml-writer.ts";
+import { writeGml } from "./gml-writer.ts";
 import { writeKml } from "./kml.ts";
 import { writeWkt } from "./wkt-writer.ts";
 
 /** The lexical form of a geometry in its datatype. GeoJSON and KML are in CRS84, and only WKT keeps M. */
-export function serializeGeometry(geometry: Geometry & { gmlVersion?: GmlVersion }): string {
+export function serializeGeometry(geometry: Geometry): string {
   const { wkb, crs } = geometry;
   switch (formatOf(geometry.datatype)) {
     case "wkt":
