@@ -1,4 +1,6 @@
+import type { Box } from "../geometry.ts";
 import type { IntList } from "./int-list.ts";
+import type { Window } from "./window.ts";
 
 export const NODE_SIZE = 16;
 
@@ -51,28 +53,41 @@ export class BoxTree {
     return Math.min(this.firstChild(node, level) + NODE_SIZE, this.levelStarts[level]);
   }
 
-  /** Appends, in ascending order, the leaves whose boxes meet the given one. */
-  collect(xmin: number, ymin: number, xmax: number, ymax: number, found: IntList): void {
+  /** Appends, in ascending order, the leaves whose boxes meet the window. */
+  collect(window: Window, found: IntList): void {
     const boxes = this.boxes;
+    const xmin = window[0];
+    const ymin = window[1];
+    const xmax = window[2];
+    const ymax = window[3];
     stack[0] = this.root;
     stack[1] = this.rootLevel;
     for (let top = 2; top > 0; ) {
       const level = stack[--top];
       const node = stack[--top];
       const first = this.firstChild(node, level);
-      const end = this.childEnd(node, level);
-      if (level === 1) {
-        for (let leaf = first, at = first * 4; leaf < end; leaf++, at += 4) {
-          if (meets(boxes, at, xmin, ymin, xmax, ymax)) found.push(leaf);
-        }
-        continue;
+      // A bit for each child that meets the window, found without unpredictable branches.
+      let hits = 0;
+      for (let child = this.childEnd(node, level) - 1, at = child * 4; child >= first; child--, at -= 4) {
+        hits =
+          (hits << 1) |
+          (+(boxes[at] <= xmax) & +(boxes[at + 1] <= ymax) & +(boxes[at + 2] >= xmin) & +(boxes[at + 3] >= ymin));
       }
-      for (let child = end - 1, at = child * 4; child >= first; child--, at -= 4) {
-        if (!meets(boxes, at, xmin, ymin, xmax, ymax)) continue;
-        stack[top++] = child;
+      if (level === 1) {
+        for (; hits !== 0; hits &= hits - 1) found.push(first + 31 - Math.clz32(hits & -hits));
+      }
+      while (hits !== 0) {
+        const last = 31 - Math.clz32(hits);
+        hits ^= 1 << last;
+        stack[top++] = first + last;
         stack[top++] = level - 1;
       }
     }
+  }
+
+  boxOf(node: number): Box {
+    const boxes = this.boxes;
+    return [boxes[node * 4], boxes[node * 4 + 1], boxes[node * 4 + 2], boxes[node * 4 + 3]];
   }
 
   private enclose(node: number, level: number): void {
@@ -92,9 +107,4 @@ export class BoxTree {
     boxes[node * 4 + 2] = xmax;
     boxes[node * 4 + 3] = ymax;
   }
-}
-
-/** Whether the box stored at `at` meets the given one. It has no branches, since their outcome is unpredictable. */
-function meets(boxes: Float32Array, at: number, xmin: number, ymin: number, xmax: number, ymax: number): boolean {
-  return (+(boxes[at] <= xmax) & +(boxes[at + 1] <= ymax) & +(boxes[at + 2] >= xmin) & +(boxes[at + 3] >= ymin)) !== 0;
 }

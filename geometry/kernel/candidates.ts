@@ -1,15 +1,24 @@
 import type { Box } from "../geometry.ts";
-import type { Side } from "./geometry-set.ts";
+import type { BoxTree } from "./box-tree.ts";
+import type { GeometrySet, Side } from "./geometry-set.ts";
 import { IntList } from "./int-list.ts";
+import { newWindow, setWindow } from "./window.ts";
 
 /** Receives a row of the driving side, and the rows of the other that it might match: at least one. */
 export type CandidateVisitor = (row: number, candidates: IntList) => void;
 
-/** Boxes that between them meet every box that could match one. They may overlap. */
-export type Reach = (box: Box) => readonly Readonly<Box>[];
+/** How far from each other two rows may be and still match. */
+export interface Reach {
+  /** The index's tree, or one with the same leaves and wider boxes. */
+  treeOf(set: GeometrySet): BoxTree;
+  /** Boxes that between them meet every box that could match the given one. They may overlap. */
+  around(box: Box): readonly Box[];
+}
 
 /** One look-up in an index takes about as long as reading this many bytes of a row mask. */
 const MASK_BYTES_PER_PROBE = 256;
+
+const window = newWindow();
 
 /** Whether the left side has fewer rows taking part. A mask is only counted where that is cheaper than a bad choice. */
 export function isLeftSmaller(left: Side, right: Side): boolean {
@@ -21,7 +30,8 @@ export function isLeftSmaller(left: Side, right: Side): boolean {
   return countRows(longer, count) >= count === isLeftShorter;
 }
 
-function countRows({ set, rows }: Side, limit: number): number {
+/** How many rows take part, counting no further than `limit` in a mask. */
+export function countRows({ set, rows }: Side, limit: number): number {
   if (!rows) return set.rowCount;
   let count = 0;
   for (let row = 0; row < rows.length && count < limit; row++) if (rows[row] !== 0) count++;
@@ -30,21 +40,17 @@ function countRows({ set, rows }: Side, limit: number): number {
 
 /** Visits the rows of `driver` with the rows of `other` whose boxes meet theirs, or are within `reach` of them. */
 export function visitNearbyRows(driver: Side, other: Side, reach: Reach | undefined, visit: CandidateVisitor): void {
-  const extent = other.set.index.box;
-  if (!extent) return;
-  const { index } = driver.set;
-  const { boxes } = index.tree;
-  const otherTree = other.set.index.tree;
+  const driverTree = reach ? reach.treeOf(driver.set) : driver.set.index.tree;
+  const otherTree = reach ? reach.treeOf(other.set) : other.set.index.tree;
+  if (otherTree.leafCount === 0) return;
+  const { leafRows } = driver.set.index;
   const leaves = new IntList();
   const candidates = new IntList();
-  collectOnce(driver, reach ? reach(extent) : [extent], leaves);
+  collectNear(otherTree, otherTree.root, reach, driverTree, leaves);
   for (let i = 0; i < leaves.length; i++) {
-    const leaf = leaves.items[i];
-    const row = index.leafRows[leaf];
+    const row = leafRows[leaves.items[i]];
     if (!takesPart(driver, row)) continue;
-    candidates.length = 0;
-    if (reach) collectOnce(other, reach(index.boxOfNode(leaf)), candidates);
-    else otherTree.collect(boxes[4 * leaf], boxes[4 * leaf + 1], boxes[4 * leaf + 2], boxes[4 * leaf + 3], candidates);
+    collectNear(driverTree, leaves.items[i], reach, otherTree, candidates);
     leavesToRows(other, candidates);
     if (candidates.length > 0) visit(row, candidates);
   }
@@ -68,10 +74,20 @@ export function takesPart({ set, rows }: Side, row: number): boolean {
   return rows?.[row] !== 0 && set.hasGeometry(row);
 }
 
-/** Fills the empty list `leaves` with the leaves that meet any of the boxes. */
-function collectOnce({ set }: Side, boxes: readonly Readonly<Box>[], leaves: IntList): void {
-  for (const box of boxes) set.index.tree.collect(box[0], box[1], box[2], box[3], leaves);
-  if (boxes.length === 1) return;
+/** Replaces the contents of `leaves` by the leaves of `target` that are near a node of `source`. */
+function collectNear(source: BoxTree, node: number, reach: Reach | undefined, target: BoxTree, leaves: IntList): void {
+  leaves.length = 0;
+  if (!reach) {
+    for (let side = 0; side < 4; side++) window[side] = source.boxes[4 * node + side];
+    target.collect(window, leaves);
+    return;
+  }
+  const boxes = reach.around(source.boxOf(node));
+  for (const box of boxes) target.collect(setWindow(window, box[0], box[1], box[2], box[3]), leaves);
+  if (boxes.length > 1) dropRepeats(leaves);
+}
+
+function dropRepeats(leaves: IntList): void {
   const sorted = leaves.items.subarray(0, leaves.length).sort();
   leaves.length = 0;
   for (const leaf of sorted) if (leaves.length === 0 || leaf !== sorted[leaves.length - 1]) leaves.push(leaf);

@@ -1,6 +1,7 @@
 import type { Place } from "./contact-star.ts";
 import { IntList } from "./int-list.ts";
 import type { Shape } from "./shape.ts";
+import { newWindow, setWindow } from "./window.ts";
 
 /** Positions that differ by less than this share of their coordinates might be rounded to one. */
 export const RELATIVE_SLACK = 1e-10;
@@ -15,6 +16,7 @@ const FIELDS = 5;
 const MAX_UNSORTED = 24;
 
 const nearby = new IntList();
+const window = newWindow();
 
 /** The points that the edges of two shapes share, kept to find out whether any of them coincide. */
 export class ContactList {
@@ -96,7 +98,7 @@ function passesAgain(shape: Shape, place: Place, x: number, y: number, slack: nu
   const path = pathOf[vertex];
   let edgeBefore = place & 1 ? vertex : vertex - 1;
   if (edgeBefore < pathStart[path] && shape.isClosed(path)) edgeBefore = pathStart[path + 1] - 2;
-  shape.edgesIn(x - slack, y - slack, x + slack, y + slack, nearby);
+  shape.edgesIn(setWindow(window, x - slack, y - slack, x + slack, y + slack), nearby);
   for (let i = 0; i < nearby.length; i++) {
     const edge = nearby.items[i];
     if (edge === vertex || edge === edgeBefore) continue;

@@ -1,9 +1,10 @@
 import { ContactList, RELATIVE_SLACK } from "./contact-list.ts";
 import { evidenceAround, type Place } from "./contact-star.ts";
 import { crossingPoint } from "./crossing-point.ts";
-import { findMeetingEdges, sideOfEdge } from "./edge-pairs.ts";
+import { findMeetingEdges } from "./edge-pairs.ts";
 import { IntList } from "./int-list.ts";
 import { INTERIOR, type Matrix, meeting, parseMatrix, transpose, UNKNOWN } from "./matrix.ts";
+import { sideOfEdge } from "./orientation.ts";
 import type { Shape } from "./shape.ts";
 
 const AREAS_CROSS = parseMatrix("212101212");
@@ -55,8 +56,10 @@ function evidenceOfPair(a: Shape, edgeA: number, b: Shape, edgeB: number): Matri
 function evidenceOfOverlap(a: Shape, edgeA: number, b: Shape, edgeB: number): Matrix {
   let evidence = 0;
   for (let end = 0; end < 2; end++) {
-    const [ax, ay] = [a.xy[2 * (edgeA + end)], a.xy[2 * (edgeA + end) + 1]];
-    const [bx, by] = [b.xy[2 * (edgeB + end)], b.xy[2 * (edgeB + end) + 1]];
+    const ax = a.xy[2 * (edgeA + end)];
+    const ay = a.xy[2 * (edgeA + end) + 1];
+    const bx = b.xy[2 * (edgeB + end)];
+    const by = b.xy[2 * (edgeB + end) + 1];
     if (isInEdgeBox(b, edgeB, ax, ay)) evidence |= evidenceOfTouch(ax, ay, a, edgeA, b, edgeB);
     const isOwnContact = isInEdgeBox(a, edgeA, bx, by) && placeOn(a, edgeA, bx, by) === 2 * edgeA + 1;
     if (isOwnContact) evidence |= evidenceOfTouch(bx, by, a, edgeA, b, edgeB);
@@ -83,8 +86,10 @@ function addCleanCrossing(a: Shape, edgeA: number, b: Shape, edgeB: number): boo
   const q = b.xy;
   const i = 2 * edgeA;
   const j = 2 * edgeB;
-  const [px, py] = [p[i + 2] - p[i], p[i + 3] - p[i + 1]];
-  const [qx, qy] = [q[j + 2] - q[j], q[j + 3] - q[j + 1]];
+  const px = p[i + 2] - p[i];
+  const py = p[i + 3] - p[i + 1];
+  const qx = q[j + 2] - q[j];
+  const qy = q[j + 3] - q[j + 1];
   const lengthA = Math.abs(px) + Math.abs(py);
   const lengthB = Math.abs(qx) + Math.abs(qy);
   const cross = px * qy - py * qx;

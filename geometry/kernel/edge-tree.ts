@@ -2,6 +2,7 @@ import { BoxTree } from "./box-tree.ts";
 import { roundDown, roundUp } from "./float32-rounding.ts";
 import { IntList } from "./int-list.ts";
 import type { Outline } from "./outline.ts";
+import type { Window } from "./window.ts";
 
 const EDGES_PER_LEAF = 8;
 const leaves = new IntList();
@@ -28,27 +29,40 @@ export function buildEdgeTree({ xy, pathOf, vertexCount }: Outline): BoxTree {
   });
 }
 
-/** Replaces the contents of `found` by the edges whose boxes meet the given one. Without a tree, all are examined. */
-export function collectEdges(
-  { xy, pathOf, vertexCount }: Outline,
-  tree: BoxTree | undefined,
-  xmin: number,
-  ymin: number,
-  xmax: number,
-  ymax: number,
-  found: IntList,
-): void {
+/** Replaces the contents of `found` by the edges whose boxes meet the window. Without a tree, all are examined. */
+export function collectEdges(outline: Outline, tree: BoxTree | undefined, window: Window, found: IntList): void {
+  const edgeCount = outline.vertexCount - 1;
   found.length = 0;
+  if (!tree) {
+    scanEdges(outline, 0, edgeCount, window, found);
+    return;
+  }
   leaves.length = 0;
-  if (tree) tree.collect(xmin, ymin, xmax, ymax, leaves);
-  else leaves.push(0);
+  tree.collect(window, leaves);
   for (let i = 0; i < leaves.length; i++) {
     const first = leaves.items[i] * EDGES_PER_LEAF;
-    const end = tree ? Math.min(first + EDGES_PER_LEAF, vertexCount - 1) : vertexCount - 1;
-    for (let edge = first, at = 2 * first; edge < end; edge++, at += 2) {
-      if ((xy[at] < xmin && xy[at + 2] < xmin) || (xy[at] > xmax && xy[at + 2] > xmax)) continue;
-      if ((xy[at + 1] < ymin && xy[at + 3] < ymin) || (xy[at + 1] > ymax && xy[at + 3] > ymax)) continue;
-      if (pathOf[edge] === pathOf[edge + 1]) found.push(edge);
-    }
+    scanEdges(outline, first, Math.min(first + EDGES_PER_LEAF, edgeCount), window, found);
   }
+}
+
+/** An edge misses the window if both its vertices are beyond one side. The loop has no unpredictable branches. */
+function scanEdges({ xy, pathOf }: Outline, first: number, end: number, window: Window, found: IntList): void {
+  found.reserve(end - first + 1);
+  const xmin = window[0];
+  const ymin = window[1];
+  const xmax = window[2];
+  const ymax = window[3];
+  const items = found.items;
+  let count = found.length;
+  for (let vertex = first, previousSides = 0, previousPath = -1; vertex <= end; vertex++) {
+    const x = xy[2 * vertex];
+    const y = xy[2 * vertex + 1];
+    const sides = +(x < xmin) | (+(x > xmax) << 1) | (+(y < ymin) << 2) | (+(y > ymax) << 3);
+    const path = pathOf[vertex];
+    items[count] = vertex - 1;
+    count += +(((sides & previousSides) | (path ^ previousPath)) === 0);
+    previousSides = sides;
+    previousPath = path;
+  }
+  found.length = count;
 }

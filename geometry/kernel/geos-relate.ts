@@ -6,7 +6,7 @@ import { LARGE_SHAPE_BYTES, type Shape } from "./shape.ts";
 /** In WKB; the forms that GEOS derives are several times larger. */
 const MAX_HELD_BYTES = 32 * 2 ** 20;
 
-/** A large shape in the GEOS heap. Only a valid one is prepared: preparing changes how an invalid one is read. */
+/** A large shape in the GEOS heap. Preparing changes how an invalid pair is read, so it serves only valid ones. */
 interface Held {
   geometry: Pointer;
   prepared: Pointer | undefined;
@@ -41,7 +41,11 @@ export function geosMatrix(a: Shape, b: Shape): Matrix {
   if (a.wkbLength >= b.wkbLength) {
     const { geometry, prepared } = hold(a);
     return library.using(b.wkb, (other) =>
-      parseMatrix(prepared === undefined ? library.relate(geometry, other) : library.preparedRelate(prepared, other)),
+      parseMatrix(
+        prepared !== undefined && library.isValid(other)
+          ? library.preparedRelate(prepared, other)
+          : library.relate(geometry, other),
+      ),
     );
   }
   const { geometry, prepared } = hold(b);

@@ -8,6 +8,11 @@ export class IntList {
     this.items[this.length++] = value;
   }
 
+  /** Makes room for `count` more, which the caller may then write to `items` directly. */
+  reserve(count: number): void {
+    while (this.length + count > this.items.length) this.grow();
+  }
+
   private grow(): void {
     const larger = new Int32Array(this.items.length * 2);
     larger.set(this.items);

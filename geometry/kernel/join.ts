@@ -1,5 +1,8 @@
 import { GeometryError } from "../geometry.ts";
+import { linearUnitOf } from "../measures/units.ts";
 import { isLeftSmaller, type Reach, visitEveryPair, visitNearbyRows } from "./candidates.ts";
+import { type DistanceTest, distanceJudge } from "./distance-judge.ts";
+import { distanceReach } from "./distance-reach.ts";
 import type { GeometrySet, Side } from "./geometry-set.ts";
 import type { IntList } from "./int-list.ts";
 import { matrixOf, satisfies } from "./judge.ts";
@@ -11,15 +14,17 @@ import { Shape } from "./shape.ts";
 type TopologicalTest = { kind: "relation"; relation: Relation } | { kind: "pattern"; pattern: string };
 
 /** A condition on (left, right), as plain JSON. A pair is judged in the CRS of its left geometry. */
-export type SpatialTest = TopologicalTest | { kind: "distance"; limit: number; unit: string; inclusive: boolean };
+export type SpatialTest = TopologicalTest | DistanceTest;
 
 /** Which pairs reach the judge. */
 type Filter = { kind: "everything" } | { kind: "boxes"; withEmpties?: boolean; reach?: Reach };
 
-/** Whether a test can hold only where index boxes meet, or are within reach. A malformed pattern cannot be indexed. */
+/** Whether a test can hold only where index boxes meet, or are within reach. A bad pattern or unit cannot be indexed. */
 export function isIndexable(test: SpatialTest): boolean {
   try {
-    return test.kind === "distance" || !ruleOf(test).allowsDisjoint;
+    if (test.kind !== "distance") return !ruleOf(test).allowsDisjoint;
+    linearUnitOf(test.unit);
+    return true;
   } catch (error) {
     if (error instanceof GeometryError) return false;
     throw error;
@@ -38,7 +43,9 @@ export function spatialJoin(
 ): void {
   const sink: PairSink = { emit: (leftRow, rightRow) => emit(leftRow, rightRow) };
   if (test.kind === "distance") {
-    throw new GeometryError("operation", "Distance joins need the measures, which are not part of this build");
+    const reach = distanceReach(left.set, right.set, test.limit, test.unit);
+    join(left, right, { kind: "boxes", reach }, distanceJudge(test), sink);
+    return;
   }
   const rule = ruleOf(test);
   const judge: Judge = {

@@ -9,8 +9,16 @@ export function sideOf(ax: number, ay: number, bx: number, by: number, cx: numbe
   const left = (ax - cx) * (by - cy);
   const right = (ay - cy) * (bx - cx);
   const bound = ERROR_BOUND * Math.abs(left + right);
-  if (left - right > bound) return 1;
-  if (right - left > bound) return -1;
+  const side = +(left - right > bound) - +(right - left > bound);
+  return side !== 0 || bound === 0 ? side : exactSideOf(ax, ay, bx, by, cx, cy);
+}
+
+/** The side of the edge at `i` of `p` on which the vertex at `j` of `q` lies. */
+export function sideOfEdge(p: Float64Array, i: number, q: Float64Array, j: number): number {
+  return sideOf(p[i], p[i + 1], p[i + 2], p[i + 3], q[j], q[j + 1]);
+}
+
+function exactSideOf(ax: number, ay: number, bx: number, by: number, cx: number, cy: number): number {
   const clockwise = orient2d(ax, ay, bx, by, cx, cy);
   return clockwise < 0 ? 1 : clockwise > 0 ? -1 : 0;
 }

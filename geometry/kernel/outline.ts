@@ -27,6 +27,8 @@ export class Outline {
   dimension = OPAQUE;
   /** A hole reaches beyond the box of its shell. GEOS takes that box for the polygon's, and overlooks the rest. */
   hasStrayHole = false;
+  /** A ring is a single point. */
+  hasCollapsedRing = false;
   xmin = Infinity;
   ymin = Infinity;
   xmax = -Infinity;
@@ -38,7 +40,7 @@ export class Outline {
     this.reserve(((end - start) >> 3) + 2);
     this.vertexCount = 0;
     this.pathCount = 0;
-    this.hasStrayHole = false;
+    this.hasStrayHole = this.hasCollapsedRing = false;
     this.xmin = this.ymin = Infinity;
     this.xmax = this.ymax = -Infinity;
     this.isPlain = true;
@@ -130,6 +132,7 @@ export class Outline {
     }
     if (vertex === first + 1) {
       if (this.dimension === 1) this.isPlain = false;
+      if (this.dimension === 2) this.hasCollapsedRing = true;
       xy[2 * vertex] = xy[2 * first];
       xy[2 * vertex + 1] = xy[2 * first + 1];
       pathOf[vertex++] = path;

@@ -21,6 +21,7 @@ export interface PairSink {
 
 /** A row with this many candidates will have indexes that are worth keeping for the next query. */
 const CANDIDATES_WORTH_KEEPING = 64;
+const SLOTS = 256;
 const POINT_BYTES = 21;
 const POINT_TYPE = 1;
 
@@ -34,7 +35,8 @@ export class Refiner {
   /** By location, the verdict on a point and a driving area. */
   private readonly pointVerdicts: number[] | undefined;
   private readonly driverScratch = new Shape();
-  private readonly otherScratch = new Shape();
+  /** Neighbouring rows of the driver share most candidates, so the latest stay loaded, each in a slot by its row. */
+  private readonly slots: ({ row: number; scratch: Shape; shape: Shape } | undefined)[] = new Array(SLOTS);
 
   constructor(left: GeometrySet, right: GeometrySet, leftDrives: boolean, judge: Judge, sink: PairSink) {
     this.driver = leftDrives ? left : right;
@@ -75,7 +77,7 @@ export class Refiner {
   }
 
   private refinePair(row: number, shape: Shape, candidate: number): void {
-    const other = this.other.shape(candidate, this.otherScratch);
+    const other = this.shapeOf(candidate);
     let verdict: number;
     try {
       verdict = this.leftDrives ? this.judge.ofPair(shape, other) : this.judge.ofPair(other, shape);
@@ -85,6 +87,18 @@ export class Refiner {
       return;
     }
     this.pass(row, candidate, verdict);
+  }
+
+  private shapeOf(candidate: number): Shape {
+    let slot = this.slots[candidate % SLOTS];
+    if (!slot) {
+      const scratch = new Shape();
+      slot = { row: -1, scratch, shape: scratch };
+      this.slots[candidate % SLOTS] = slot;
+    }
+    if (slot.row !== candidate) slot.shape = this.other.shape(candidate, slot.scratch);
+    slot.row = candidate;
+    return slot.shape;
   }
 
   private pass(row: number, candidate: number, verdict: number): void {

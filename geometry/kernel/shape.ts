@@ -11,6 +11,7 @@ import { BOUNDARY, EXTERIOR, INTERIOR, type Location } from "./matrix.ts";
 import { isCounterClockwise } from "./orientation.ts";
 import { Outline } from "./outline.ts";
 import { locatePoint } from "./point-location.ts";
+import type { Window } from "./window.ts";
 
 /** A geometry with this much WKB is worth a shape of its own, kept between uses. Smaller ones are read afresh. */
 export const LARGE_SHAPE_BYTES = 2048;
@@ -26,6 +27,8 @@ export class Shape extends Outline {
   crs = "";
   /** This geometry in the other CRSs that it has been compared in. */
   images: Map<string, Shape> | undefined = undefined;
+  /** What `sagOf` found, or -1 until it is asked. */
+  sag = -1;
   private asGeometry: Geometry | undefined = undefined;
   private view: DataView = NO_BYTES;
   private start = 0;
@@ -46,6 +49,7 @@ export class Shape extends Outline {
     this.start = start;
     this.end = end;
     this.crs = crs;
+    this.sag = -1;
     this.asGeometry = this.images = this.bands = this.edgeTree = this.cover = this.pathFacts = undefined;
     this.pointScans = this.boxScans = this.probes = 0;
     this.probesAtNextCover = PROBES_BEFORE_COVER;
@@ -96,12 +100,12 @@ export class Shape extends Outline {
     return this.isStrictlyInsideRectangle(other) || (this.probeCover()?.isClearOf(other) ?? false);
   }
 
-  /** Replaces the contents of `found` by the edges whose boxes meet the given one. */
-  edgesIn(xmin: number, ymin: number, xmax: number, ymax: number, found: IntList): void {
+  /** Replaces the contents of `found` by the edges whose boxes meet the window. */
+  edgesIn(window: Window, found: IntList): void {
     if (this.vertexCount > MIN_INDEXED_VERTICES && !this.edgeTree && ++this.boxScans > SCANS_BEFORE_INDEX) {
       this.edgeTree = buildEdgeTree(this);
     }
-    collectEdges(this, this.edgeTree, xmin, ymin, xmax, ymax, found);
+    collectEdges(this, this.edgeTree, window, found);
   }
 
   hasInteriorOnLeft(ring: number): boolean {

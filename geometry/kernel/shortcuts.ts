@@ -21,11 +21,17 @@ export function shortcutIntersects(a: Shape, b: Shape): boolean | undefined {
   const large = a.vertexCount >= b.vertexCount ? a : b;
   const small = large === a ? b : a;
   if (small.hasStrayHole) return undefined;
-  if (hasVertexIn(small, large)) return true;
+  if (needsVertices(small, large) && hasVertexIn(small, large)) return true;
   if (large.isClearOf(small)) return false;
   if (large.hasStrayHole) return undefined;
+  if (needsVertices(large, small) && hasVertexIn(large, small)) return true;
   findMeetingEdges(a, b, true, pairs);
-  return pairs.length > 0 || hasVertexIn(large, small);
+  return pairs.length > 0;
+}
+
+/** Whether a shape can intersect the target although none of their edges meet. */
+function needsVertices(shape: Shape, target: Shape): boolean {
+  return target.dimension === 2 || shape.hasCollapsedRing;
 }
 
 /** The matrix of two shapes, or `UNKNOWN` if GEOS must say. It may be left incomplete once it has a bit of `enough`. */

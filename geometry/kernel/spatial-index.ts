@@ -23,7 +23,7 @@ export class SpatialIndex implements IndexContents {
     this.tree = tree;
     this.leafRows = leafRows;
     this.emptyRows = emptyRows;
-    this.box = tree.leafCount > 0 ? this.boxOfNode(tree.root) : undefined;
+    this.box = tree.leafCount > 0 ? tree.boxOf(tree.root) : undefined;
     this.hasEmpty = emptyRows.length > 0;
   }
 
@@ -63,19 +63,13 @@ export class SpatialIndex implements IndexContents {
   }
 
   /** The rows whose boxes meet the given one, in no particular order. */
-  search([xmin, ymin, xmax, ymax]: Readonly<Box>): number[] {
+  search(box: Readonly<Box>): number[] {
     const leaves = new IntList();
-    this.tree.collect(xmin, ymin, xmax, ymax, leaves);
-    const reachesSentinel = xmax >= SENTINEL_FLOOR && ymax >= SENTINEL_FLOOR;
+    this.tree.collect(Float64Array.from(box), leaves);
+    const reachesSentinel = box[2] >= SENTINEL_FLOOR && box[3] >= SENTINEL_FLOOR;
     const rows = reachesSentinel ? Array.from(this.emptyRows) : [];
     for (let i = 0; i < leaves.length; i++) rows.push(this.leafRows[leaves.items[i]]);
     return rows;
-  }
-
-  /** The box of a node of the tree. Leaves are the first nodes. */
-  boxOfNode(node: number): Box {
-    const boxes = this.tree.boxes;
-    return [boxes[node * 4], boxes[node * 4 + 1], boxes[node * 4 + 2], boxes[node * 4 + 3]];
   }
 }
 
