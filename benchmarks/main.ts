@@ -1,6 +1,55 @@
-import { parseArgs } from "node:util";
+import { Command, InvalidArgumentError } from "commander";
 import { spineDataset } from "./data/spine.ts";
+import { progress, runSuite, type Settings } from "./harness/suite.ts";
+import { publish } from "./report/performance-page.ts";
+import { markdownOf, savedResult, saveResult } from "./report/results.ts";
+import { SUITES } from "./suites/suite-table.ts";
 
-const { values } = parseArgs({ allowPositionals: true, options: { scale: { type: "string", default: "1" } } });
-const { file, triples } = await spineDataset(Number(values.scale));
-console.log(`${file}: ${triples} triples`);
+const PAGE = "docs/performance.md";
+const SUITE_NAMES = Object.keys(SUITES);
+
+function positive(text: string): number {
+  if (!(Number(text) > 0 && Number.isFinite(Number(text)))) throw new InvalidArgumentError("It must be above zero.");
+  return Number(text);
+}
+
+async function run(names: string[], settings: Settings): Promise<void> {
+  const unknown = names.find((name) => name !== "all" && !SUITE_NAMES.includes(name));
+  if (unknown) program.error(`There is no suite ${unknown}: choose from ${SUITE_NAMES.join(", ")} or all`);
+  for (const name of names.includes("all") ? SUITE_NAMES : names) {
+    progress(`Suite ${name}`);
+    const findings = await runSuite(SUITES[name], settings);
+    console.log(`\n## ${name}\n\n${markdownOf(saveResult(name, settings, findings))}\n`);
+    if (findings.failures.length > 0) process.exitCode = 1;
+  }
+}
+
+function report(): void {
+  for (const name of SUITE_NAMES) {
+    try {
+      const result = savedResult(name);
+      if (result) publish(result, PAGE);
+      console.log(`${name}: ${result ? `written to ${PAGE}` : "no saved result"}`);
+    } catch (error) {
+      console.error(`${name}: ${error instanceof Error ? error.message : error}`);
+      process.exitCode = 1;
+    }
+  }
+}
+
+async function generate(): Promise<void> {
+  const { file, triples } = await spineDataset(program.opts<Settings>().scale);
+  console.log(`${file}: ${triples} triples`);
+}
+
+// Leaving through `exit` runs the handlers that stop PostgreSQL and the server.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(130));
+
+const program: Command = new Command("npm run bench --")
+  .argument("[suites...]", `${SUITE_NAMES.join(", ")} or all`, ["spine"])
+  .option("--scale <factor>", "the size of the data", positive, 1)
+  .option("--runs <count>", "warm runs of each query", positive, 3)
+  .action(run);
+program.command("generate").description("only write the data of the spine suite").action(generate);
+program.command("report").description(`rewrite ${PAGE} and its charts from the saved results`).action(report);
+await program.parseAsync();

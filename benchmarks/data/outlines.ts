@@ -35,8 +35,8 @@ async function outlinesOf(file: string, layer: string): Promise<Outline[]> {
   return features.flatMap(({ properties, geometry }) => {
     const polygons = geometry.type === "Polygon" ? [geometry.coordinates] : geometry.coordinates;
     const parts = polygons.map((rings) => rings.map(areaInside).reduce(overlay("SymDifference")));
-    const rounded = apply("Geom_setPrecision", parts.reduce(overlay("Union")), GRID, 0);
-    const wkt = plainWkt({ wkb: rounded, crs: CRS84, datatype: GEO.wktLiteral });
+    const rounded = apply("Geom_setPrecision", unionOf(parts), GRID, 0);
+    const wkt = wktOf(rounded);
     return wkt.includes("EMPTY") ? [] : [{ name: properties.name, wkt }];
   });
 }
@@ -44,12 +44,9 @@ async function outlinesOf(file: string, layer: string): Promise<Outline[]> {
 /** The area that a ring encloses, cut in two where it crosses the antimeridian. */
 function areaInside(ring: Position[]): Uint8Array {
   const path = unwrapped(ring);
-  const turns = path.some(([x]) => Math.abs(x) > 180) ? [-360, 0, 360] : [0];
-  const copies = turns.map((turn) => {
-    const valid = apply("MakeValid", wkbOf(`POLYGON(${pathText(path.map(([x, y]) => [x + turn, y]))})`));
-    return areasOnly(overlay("Intersection")(areasOnly(valid), wkbOf(boxWkt(WORLD))));
-  });
-  return copies.reduce(overlay("Union"));
+  const movedBy = (turn: number) => repaired(wkbOf(`POLYGON(${pathText(path.map(([x, y]) => [x + turn, y]))})`));
+  if (path.every(([x]) => Math.abs(x) <= 180)) return movedBy(0);
+  return unionOf([-360, 0, 360].map((turn) => areasOnly(overlay("Intersection")(movedBy(turn), wkbOf(boxWkt(WORLD))))));
 }
 
 /** Lets longitudes run past ±180°. A ring round the Earth, which only Antarctica has, is closed through the pole. */
@@ -64,7 +61,16 @@ function unwrapped(ring: Position[]): Position[] {
 }
 
 const wkbOf = (wkt: string) => parseGeometry(wkt, GEO.wktLiteral).wkb;
+const wktOf = (wkb: Uint8Array) => plainWkt({ wkb, crs: CRS84, datatype: GEO.wktLiteral });
 const areasOnly = (wkb: Uint8Array) => apply("Buffer", wkb, 0, 1);
+
+function repaired(wkb: Uint8Array): Uint8Array {
+  return geos().using(wkb, (polygon) => geos().isValid(polygon)) ? wkb : areasOnly(apply("MakeValid", wkb));
+}
+
+function unionOf(areas: Uint8Array[]): Uint8Array {
+  return areas.length === 1 ? areas[0] : apply("UnaryUnion", wkbOf(`GEOMETRYCOLLECTION(${areas.map(wktOf)})`));
+}
 
 function apply(operation: string, wkb: Uint8Array, ...parameters: number[]): Uint8Array {
   return geos().using(wkb, (geometry) => geos().createWkb(operation, geometry, ...parameters));

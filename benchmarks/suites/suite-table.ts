@@ -1,0 +1,18 @@
+import type { Suite } from "../harness/suite.ts";
+import { concurrency } from "./concurrency.ts";
+import { geographica, strabo2 } from "./geographica.ts";
+import { micro } from "./micro.ts";
+import { scalability } from "./scalability.ts";
+import { sparql } from "./sparql.ts";
+import { spine } from "./spine.ts";
+
+/** Each has a region of the same name in docs/performance.md. */
+export const SUITES: Record<string, Suite> = {
+  spine,
+  sparql,
+  geographica,
+  strabo2,
+  micro,
+  scalability,
+  concurrency,
+};
