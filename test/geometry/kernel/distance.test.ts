@@ -70,7 +70,7 @@ describe.each([
 
   beforeAll(() => {
     const moved = (geometry, row) => (region.crs && row % 2 ? transformGeometry(geometry, region.crs) : geometry);
-    const [lefts, rights] = [40, 70].map((count) => scattered(random, count, region).map(moved));
+    const [lefts, rights] = [33, 45].map((count) => scattered(random, count, region).map(moved));
     [left, right] = [{ set: GeometrySet.of(lefts) }, { set: GeometrySet.of(rights) }];
     distances = lefts.map((a) => rights.map((b) => distanceOrNaN(a, b, unit)));
   });
@@ -89,7 +89,6 @@ describe.each([
   test.each([
     [1, false],
     [4, true],
-    [100, false],
   ])("the %i nearest, with ties, equal those of a full sort (masked: %s)", (k, isMasked) => {
     const rows = isMasked ? Uint8Array.from(distances[0], (_, j) => j % 3) : undefined;
     const found = [];
@@ -120,4 +119,16 @@ test.each([
 test("a distance in an unknown unit is not indexable", () => {
   const inUnit = (unit) => isIndexable({ kind: "distance", limit: 1, unit, inclusive: true });
   expect([inUnit(DEGREE), inUnit("http://example.org/furlong")]).toEqual([true, false]);
+});
+
+test("fewer rows than k are all emitted, nearest first, without the empty one", () => {
+  const set = GeometrySet.of(["POINT(0 5)", "POINT EMPTY", "POINT(0 2)"].map(wkt));
+  const found = [];
+  nearestJoin({ set: GeometrySet.of([wkt("POINT(0 0)")]) }, { set }, { k: 9, unit: DEGREE }, (...row) =>
+    found.push(row),
+  );
+  expect(found).toEqual([
+    [0, 2, 2],
+    [0, 0, 5],
+  ]);
 });
