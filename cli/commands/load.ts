@@ -1,0 +1,74 @@
+import type { Command } from "commander";
+import type { LoadInput, LoadOptions, ResourceOptions, TripleFormat } from "../../index.ts";
+import { examples, layoutFlag, quietFlag, setting, withResourceFlags } from "../flags.ts";
+import { pipedInput, standardInput } from "../input.ts";
+import { printLoadReport } from "../load-report.ts";
+import { ProgressBar } from "../progress-bar.ts";
+import { withNewOrOldStore } from "../store-session.ts";
+import { printable } from "../wording.ts";
+
+interface LoadFlags
+  extends ResourceOptions,
+    Pick<LoadOptions, "graph" | "base" | "layout" | "replace" | "skipErrors" | "assumeLonLat"> {
+  format?: string;
+  quiet?: boolean;
+}
+
+const FORMATS = "nt, nq, ttl, trig, rdfxml, jsonld or parquet";
+
+export function addLoad(program: Command): void {
+  const command = program
+    .command("load")
+    .summary("create a store, or add to it")
+    .description("Create a store, or add to it, in one commit. A load that fails changes nothing.")
+    .argument("<store>", "the store's folder")
+    .argument("[input...]", "files, folders or globs, gzipped or not; - is standard input")
+    .option("--graph <iri>", "the named graph for triples that name none")
+    .option("--replace", "empty that graph first, or without --graph the default graph")
+    .option("--base <iri>", "resolve relative IRIs against this (default: each file's URL)")
+    .option("--format <format>", `${FORMATS} (default: from the name or the content)`)
+    .addOption(setting("--skip-errors", "go on after a syntax error, and list what was skipped"))
+    .addOption(setting("--assume-lon-lat", "read EPSG:4326 coordinates as longitude first"))
+    .addOption(layoutFlag())
+    .addOption(quietFlag())
+    .addHelpText(
+      "after",
+      examples(
+        "periplus load places countries.ttl 'cities/*.nt.gz'",
+        "periplus load places rivers.rdf --graph http://example.org/rivers --replace",
+        "bzcat planet.nt.bz2 | periplus load planet - --memory 2GB --skip-errors",
+      ),
+    )
+    .action(load);
+  withResourceFlags(command);
+}
+
+async function load(path: string, names: string[], flags: LoadFlags, command: Command): Promise<void> {
+  const { graph, base, layout, replace, skipErrors, assumeLonLat } = flags;
+  const format = flags.format === undefined ? undefined : await tripleFormat(flags.format, command);
+  const bar = new ProgressBar(flags.quiet);
+  const onSkipped: LoadOptions["onSkipped"] = ({ source, line, reason }) => {
+    bar.clear();
+    console.error(printable(`skipped ${source}:${line}: ${reason}`));
+  };
+  const report = await withNewOrOldStore(path, flags, async (store, signal) => {
+    const inputs = await inputsOf(names, signal, command);
+    const options = { graph, base, format, layout, replace, skipErrors, assumeLonLat, onSkipped, signal };
+    return bar.during((onProgress) => store.load(inputs, { ...options, onProgress }));
+  });
+  printLoadReport(report, flags.quiet);
+}
+
+async function tripleFormat(name: string, command: Command): Promise<TripleFormat> {
+  const { rdfFormatOfMediaType, rdfFormatOfName } = await import("../../rdf/index.ts");
+  const format = name.toLowerCase() === "parquet" ? "parquet" : (rdfFormatOfName(name) ?? rdfFormatOfMediaType(name));
+  return format ?? command.error(`error: there is no format ${name}: --format takes ${FORMATS}`);
+}
+
+async function inputsOf(names: string[], signal: AbortSignal, command: Command): Promise<LoadInput[]> {
+  const name = "standard input";
+  if (names.indexOf("-") !== names.lastIndexOf("-")) command.error("error: standard input can be read only once");
+  if (names.length > 0) return names.map((input) => (input === "-" ? { data: standardInput(signal), name } : input));
+  const data = await pipedInput(signal);
+  return data ? [{ data, name }] : command.error("error: name a file to load, or pipe one in");
+}

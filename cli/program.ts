@@ -1,0 +1,33 @@
+import { createRequire } from "node:module";
+import { Command } from "commander";
+import { addCompact } from "./commands/compact.ts";
+import { addDemo } from "./commands/demo.ts";
+import { addExport } from "./commands/export.ts";
+import { addInfo } from "./commands/info.ts";
+import { addLoad } from "./commands/load.ts";
+import { addQuery } from "./commands/query.ts";
+import { addServe } from "./commands/serve.ts";
+import { addUpdate } from "./commands/update.ts";
+import { examples } from "./flags.ts";
+
+/** Each imports the library only when it runs, so that --help is instant. */
+const COMMANDS = [addLoad, addQuery, addUpdate, addServe, addInfo, addCompact, addExport, addDemo];
+
+export function createProgram(): Command {
+  const { version, description } = createRequire(import.meta.url)("periplus/package.json");
+  const program = new Command("periplus")
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError("(add --help for the flags and examples)");
+  for (const add of COMMANDS) add(program);
+  return program.addHelpText(
+    "after",
+    examples(
+      "periplus demo",
+      "periplus load places places.ttl",
+      "periplus query places 'SELECT * { ?s ?p ?o } LIMIT 10'",
+      "periplus serve places",
+    ),
+  );
+}

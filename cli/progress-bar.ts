@@ -1,0 +1,39 @@
+import type { LoadProgress } from "../index.ts";
+import { counted } from "./wording.ts";
+
+const WIDTH = 24;
+const REDRAW_MS = 100;
+const CLEAR_LINE = "\r\x1b[K";
+
+/** One line on standard error, drawn only on a terminal. */
+export class ProgressBar {
+  readonly #enabled: boolean;
+  #drawnAt: number | undefined;
+
+  constructor(quiet = false) {
+    this.#enabled = !quiet && process.stderr.isTTY && process.env.TERM !== "dumb";
+  }
+
+  /** Runs work that reports its progress, and removes the bar afterwards. */
+  async during<T>(work: (onProgress: (progress: LoadProgress) => void) => Promise<T>): Promise<T> {
+    try {
+      return await work((progress) => this.#draw(progress));
+    } finally {
+      this.clear();
+    }
+  }
+
+  clear(): void {
+    if (this.#drawnAt !== undefined) process.stderr.write(CLEAR_LINE);
+    this.#drawnAt = undefined;
+  }
+
+  #draw({ phase, fraction, statements }: LoadProgress): void {
+    if (!this.#enabled || (fraction > 0 && Date.now() - (this.#drawnAt ?? 0) < REDRAW_MS)) return;
+    this.#drawnAt = Date.now();
+    const done = Math.min(1, fraction || 0);
+    const bar = "█".repeat(Math.round(done * WIDTH)).padEnd(WIDTH, "░");
+    const line = `${phase.padEnd(9)} ${bar} ${String(Math.floor(done * 100)).padStart(3)}%  ${counted(statements, "statement")}`;
+    process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
+  }
+}
