@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError } from "commander";
+import { messageOf } from "../rdf/index.ts";
 import { spineDataset } from "./data/spine.ts";
 import { progress, runSuite, type Settings } from "./harness/suite.ts";
 import { publish } from "./report/performance-page.ts";
@@ -31,7 +32,7 @@ function report(): void {
       if (result) publish(result, PAGE);
       console.log(`${name}: ${result ? `written to ${PAGE}` : "no saved result"}`);
     } catch (error) {
-      console.error(`${name}: ${error instanceof Error ? error.message : error}`);
+      console.error(`${name}: ${messageOf(error)}`);
       process.exitCode = 1;
     }
   }

@@ -18,9 +18,11 @@ export class BareDuckdb {
     const file = quotedString(`${dataset.file}.tables/triples.parquet`);
     await connection.run(`
       COPY (
-        SELECT unnest(regexp_extract(line, '^<(.*?)> <(.*?)> [<"](.*?)[>"]', ['s', 'p', 'o']))
-        FROM read_csv(${quotedString(dataset.file)}, columns = {line: 'VARCHAR'}, delim = '\t', quote = '', header = false)
-        ORDER BY s
+        WITH triples AS (
+          SELECT unnest(regexp_extract(line, '^<(.*?)> <(.*?)> [<"](.*?)[>"]', ['s', 'p', 'o']))
+          FROM read_csv(${quotedString(dataset.file)}, columns = {line: 'VARCHAR'}, delim = '\t', quote = '', header = false)
+        )
+        FROM triples ORDER BY s
       ) TO ${file};
       SET parquet_metadata_cache = true`);
     return new BareDuckdb(connection, file);

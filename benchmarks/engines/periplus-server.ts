@@ -4,7 +4,7 @@ import { scriptPath } from "../harness/remote.ts";
 
 /** Runs `periplus serve` on a free loopback port. */
 export async function startServer(store: string) {
-  const cli = scriptPath("../../cli/main", import.meta.url);
+  const cli = scriptPath("../../cli/periplus", import.meta.url).replace(/\.([jt]s)$/, ".c$1");
   const server = spawn(process.execPath, [...process.execArgv, cli, "serve", store, "--port", "0"]);
   const kill = () => server.kill();
   process.on("exit", kill);

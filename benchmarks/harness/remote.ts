@@ -1,6 +1,7 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { extname } from "node:path";
 import { fileURLToPath } from "node:url";
+import { messageOf } from "../../rdf/index.ts";
 
 type Methods = Record<string, (...args: never[]) => unknown>;
 type Reply = { value: unknown } | { error: string };
@@ -63,7 +64,7 @@ export function answerCalls(api: Methods): void {
     try {
       process.send?.({ value: await api[name](...args) });
     } catch (error) {
-      process.send?.({ error: error instanceof Error ? error.message : String(error) });
+      process.send?.({ error: messageOf(error) });
     }
   });
 }

@@ -1,3 +1,4 @@
+import { messageOf } from "../../rdf/index.ts";
 import { Findings } from "../report/findings.ts";
 
 export interface Settings {
@@ -26,7 +27,7 @@ export async function runSuite(suite: Suite, settings: Settings): Promise<Findin
   try {
     await suite({ ...settings, findings, using });
   } catch (error) {
-    findings.fail(error instanceof Error ? error.message : String(error));
+    findings.fail(messageOf(error));
   }
   for (const engine of engines) await engine.stop();
   return findings;

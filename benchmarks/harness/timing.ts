@@ -1,6 +1,7 @@
 import { closeSync, createReadStream, mkdtempSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { messageOf } from "../../rdf/index.ts";
 import { type Answer, answerOf } from "./answer.ts";
 
 /** One execution of a query. */
@@ -82,7 +83,7 @@ export async function measure(run: Runner, { runs, limit }: Repeats): Promise<Me
     }
     return { status: "done", cold: first.ms, warm: times.length > 0 ? median(times) : first.ms, answer: first.answer };
   } catch (error) {
-    return { status: "failed", message: error instanceof Error ? error.message : String(error) };
+    return { status: "failed", message: messageOf(error) };
   }
 }
 

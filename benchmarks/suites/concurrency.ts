@@ -14,17 +14,13 @@ const DURATION = 15_000;
 const HEALTH_PAUSE = 50;
 const REQUEST_LIMIT = 120_000;
 
-/** The spine data at the size that its suite also generates. */
-const DATA_SCALE = 0.4;
-
 interface Tally {
   times: number[];
   errors: string[];
 }
 
 export async function concurrency(bench: Bench): Promise<void> {
-  const { findings } = bench;
-  const scale = Math.min(bench.scale, DATA_SCALE);
+  const { findings, scale } = bench;
   const periplus = bench.using(new Periplus());
   const { dataset } = await periplus.load(await spineDataset(scale));
   const { origin, pid } = bench.using(await startServer(periplus.path));
@@ -33,7 +29,7 @@ export async function concurrency(bench: Bench): Promise<void> {
   for (const query of smallQueries(scale)) small.push(await checkedRequest(origin, query));
 
   progress(`${CLIENTS} clients beside a heavy join`);
-  const end = performance.now() + DURATION * Math.min(1, Math.max(bench.scale, 0.1));
+  const end = performance.now() + DURATION * Math.min(1, Math.max(scale, 0.1));
   let turn = 0;
   const { value: tallies, peak } = await withPeakMemory(pid, () =>
     Promise.all([

@@ -1,3 +1,4 @@
+import { messageOf } from "../../rdf/index.ts";
 import { SPINE_COLUMNS, spineDataset } from "../data/spine.ts";
 import { Oxigraph } from "../engines/oxigraph.ts";
 import { Periplus } from "../engines/periplus.ts";
@@ -9,8 +10,7 @@ import { bytesPerTriple, type Load, tabulateLoads, triplesPerSecond } from "../r
 import { count, size } from "../report/units.ts";
 import { labelledSelection, OTHER_JOINS, POINT_IN_POLYGON } from "./spine-questions.ts";
 
-/** The largest scale at which oxigraph has room left for a query. */
-const OXIGRAPH_SCALE = 0.4;
+const OXIGRAPH_LIMIT = 30_000;
 
 export async function spine(bench: Bench): Promise<void> {
   const { findings, scale } = bench;
@@ -32,33 +32,34 @@ export async function spine(bench: Bench): Promise<void> {
   addPostgisTargets(findings, comparisons);
   tabulate(findings, "Joins and a selection", comparisons);
   findings.notes.push(`Periplus and its workers held at most ${size(periplus.queryPeak)} during the queries.`);
-  await periplus.stop();
-
-  await compareWithOxigraph(bench, load);
+  await compareWithOxigraph(bench, periplus, load);
 }
 
-async function compareWithOxigraph(bench: Bench, fullLoad: Load): Promise<void> {
-  const { findings } = bench;
-  const scale = Math.min(bench.scale, OXIGRAPH_SCALE);
-  const dataset = await spineDataset(scale);
-  const periplus = bench.using(new Periplus());
+/** If the data overflows oxigraph's heap, both engines are compared on half as much. */
+async function compareWithOxigraph(bench: Bench, periplus: Periplus, ours: Load, larger: Load[] = []): Promise<void> {
+  const { findings, scale } = bench;
+  const triples = count(ours.dataset.triples);
   const oxigraph = bench.using(new Oxigraph(findings));
-  const ours = await periplus.load(dataset);
-  const theirs = await oxigraph.load(dataset);
-  tabulateLoads(findings, scale < bench.scale ? [fullLoad, ours, theirs] : [ours, theirs]);
+  const theirs = await oxigraph.load(ours.dataset).catch((error: unknown) => {
+    if (larger.length > 0) throw error;
+    findings.notes.push(`oxigraph, whose heap is 4 GB, could not load ${triples} triples (${messageOf(error)}).`);
+  });
+  if (!theirs) {
+    await oxigraph.stop();
+    const smaller = bench.using(new Periplus());
+    const load = await smaller.load(await spineDataset(scale / 2));
+    return compareWithOxigraph({ ...bench, scale: scale / 2 }, smaller, load, [ours]);
+  }
+  tabulateLoads(findings, [...larger, ours, theirs]);
   findings.atLeast("Load rate against oxigraph, same file", triplesPerSecond(ours) / triplesPerSecond(theirs), 3);
 
   const { name, sparql } = labelledSelection(scale);
-  const repeats = { runs: bench.runs, limit: 60_000 };
+  const repeats = { runs: bench.runs, limit: OXIGRAPH_LIMIT };
   const results = {
     Periplus: await periplus.measure(sparql, repeats),
     oxigraph: await oxigraph.measure(sparql, repeats),
   };
   findings.checkAgreement(name, results);
   findings.atLeast("Speed against oxigraph: the selection", speedUp(results.Periplus, results.oxigraph), 30);
-  tabulate(findings, `The selection on ${count(dataset.triples)} triples`, [{ name, results }]);
-  if (scale === bench.scale) return;
-  findings.notes.push(
-    `The oxigraph package has a 4 GB heap, so both engines are compared on a dataset of ${count(dataset.triples)} triples.`,
-  );
+  tabulate(findings, `The selection on ${triples} triples`, [{ name, results }]);
 }
