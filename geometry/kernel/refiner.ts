@@ -21,7 +21,7 @@ export interface PairSink {
 
 /** A row with this many candidates will have indexes that are worth keeping for the next query. */
 const CANDIDATES_WORTH_KEEPING = 64;
-const SLOTS = 256;
+const SLOTS = 64;
 const POINT_BYTES = 21;
 const POINT_TYPE = 1;
 
