@@ -6,7 +6,7 @@ import type { Box } from "../geometry.ts";
 import { allEntries, type RegistryEntry, type Supplement } from "./registry-files.ts";
 
 type Extent = { west: number; south: number; east: number; north: number };
-type Crs = Extent & { code: number; base: number; kind: string; axes: string; unit: string };
+type Crs = Extent & { code: number; bases: string; kind: string; axes: string; unit: string };
 type Helmert = Extent & { source: number; direct: number; accuracy: number; method: number; values: string };
 
 const EXTENT = "e.west_lon west, e.south_lat south, e.east_lon east, e.north_lat north";
@@ -25,11 +25,14 @@ const SYSTEMS = `
     SELECT * FROM horizontal
     UNION ALL SELECT c.code, base, cs, 'CRS-COMPOUNDCRS' FROM compound_crs c JOIN horizontal h ON h.code = c.horiz_crs_code
     WHERE c.auth_name = 'EPSG'
+  ), twins AS MATERIALIZED (
+    SELECT a.code, b.code twin FROM geodetic_crs a JOIN geodetic_crs b USING (auth_name, datum_code) WHERE auth_name = 'EPSG'
+    UNION SELECT source_crs_code, target_crs_code FROM other_transformation WHERE method_code = 9601
   )
   SELECT s.code, kind, ${EXTENT}, a.name || ' ' || a.orientation axes,
     (SELECT name FROM unit_of_measure WHERE auth_name = 'EPSG' AND code = a.uom_code) unit,
-    -- A system on another prime meridian shares the datum shift of its Greenwich twin.
-    coalesce((SELECT target_crs_code FROM other_transformation WHERE method_code = 9601 AND source_crs_code = base), base) base
+    -- Shifts are listed for only one of the systems that share a datum, or that differ just in their prime meridian.
+    (SELECT json_group_array(twin) FROM twins WHERE twins.code = base) bases
   FROM every s
   JOIN crs_view v ON v.auth_name = 'EPSG' AND v.code = s.code
   JOIN axis a ON a.coordinate_system_auth_name = 'EPSG' AND a.coordinate_system_code = cs AND coordinate_system_order = 1
@@ -71,7 +74,8 @@ function overlap(a: Box, b: Box): number {
 /** The most accurate of the shifts that cover most of the system's area of use. Ties go to no shift, then to the newest. */
 function bestShift(crs: Crs, helmerts: Helmert[]): string | undefined {
   const cover = (helmert: Helmert) => overlap(boxOf(crs), boxOf(helmert));
-  const ofDatum = helmerts.filter(({ source }) => source === crs.base);
+  const bases: number[] = JSON.parse(crs.bases);
+  const ofDatum = helmerts.filter(({ source }) => bases.includes(source));
   const widest = Math.max(...ofDatum.map(cover));
   const [best] = ofDatum
     .filter((helmert) => cover(helmert) >= 0.7 * widest)

@@ -1,4 +1,4 @@
-import { GeometryError } from "../geometry.ts";
+import { GeometryError, RADIANS } from "../geometry.ts";
 import { EPSG_PREFIX } from "./crs-names.ts";
 import { compile, findProjection, type Pair, type Projection } from "./projection.ts";
 import { areaOf, crsDefinition, shiftOf } from "./registry.ts";
@@ -34,12 +34,27 @@ export function crsFromWkt(prjText: string): IdentifiedCrs {
 }
 
 function compileWkt(wkt: string): Projection | undefined {
-  if (!/^\w+\s*\[/.test(wkt)) return undefined;
-  return compile(wkt, GEOGRAPHIC.test(wkt) && /UNIT\[\s*"(grad|gon)/i.test(wkt) ? 0.9 : 1);
+  if (!/^(GEO|PROJ|COMP|BOUND)\w+\s*\[/i.test(wkt)) return undefined;
+  if (GEOGRAPHIC.test(wkt)) return compile(wkt, /UNIT\[\s*"(grad|gon)/i.test(wkt) ? 0.9 : 1);
+  // proj4 ignores the parameters with which Esri turns Krovak's axes, and always points them east and north.
+  if (/"X_Scale",\s*1/i.test(wkt)) return undefined;
+  return compile(inProj4Dialect(wkt), /South_Orientated/i.test(wkt) ? -1 : 1);
+}
+
+/** Respells the Esri parameters that proj4 would silently misread. */
+function inProj4Dialect(wkt: string): string {
+  const respelt = wkt.replace(/"Longitude_Of_Origin"/i, '"Central_Meridian"');
+  if (/PROJECTION\[\s*"Mercator(_2SP)?"/i.test(wkt)) {
+    return respelt.replace(/"Standard_Parallel_1",([^\]]*)/i, (_, degrees) => `"lat_ts",${degrees * RADIANS}`);
+  }
+  if (!/"Azimuth",\s*90(\.0*)?\]/i.test(wkt)) return respelt;
+  return respelt
+    .replace(/Hotine_Oblique_Mercator_Azimuth_Center/i, "somerc")
+    .replace(/Longitude_Of_Center/i, "Central_Meridian");
 }
 
 function datumKey(name: string): string {
-  return name.toLowerCase().replace(/^d_|[^a-z0-9]/g, "");
+  return name.toLowerCase().replace(/^d_|[^a-z0-9+]/g, "");
 }
 
 function datumKeyOf(wkt: string | null | undefined): string {
@@ -58,7 +73,7 @@ function geographicCodeOf(wkt: string): number | undefined {
 
 /** Names of projected systems vary too much to trust, so candidates on the same datum are tried on real positions. */
 function findCode(wkt: string, base: number): number | undefined {
-  const unshifted = compileWkt(wkt.replace(SHIFT, "").replace(DATUM_NAME, 'DATUM["unshifted"'));
+  const unshifted = compileWkt(base === 4326 ? wkt : wkt.replace(SHIFT, "").replace(DATUM_NAME, 'DATUM["unshifted"'));
   if (!unshifted) return undefined;
   if (GEOGRAPHIC.test(wkt)) return matches(unshifted, base) ? base : undefined;
   const onDatum = Object.entries(allEntries()).filter(

@@ -15,7 +15,7 @@ import {
   signedArea,
 } from "../shape.ts";
 import { crossesAntimeridian, cutLine, cutPolygon, longitudeStep } from "./antimeridian.ts";
-import { type Projection, projectionOf } from "./projection.ts";
+import { IDENTITY, type Projection, projectionOf } from "./projection.ts";
 import type { CrsDefinition } from "./registry.ts";
 
 /** How far a transformed edge may stray from the true image of the edge: in degrees of arc, about 11 m. */
@@ -63,16 +63,18 @@ export class Reprojection {
     const inDegrees = this.target.geographic && this.target.unit === 1;
     const torn = inDegrees && images.some(crossesAntimeridian);
     if (type === LINE_STRING) return torn ? cutLine(images[0]) : primitive(type, images);
-    // A large ring that changes direction has been turned inside out: it held a pole, or the far side of the map.
-    const insideOut = this.added > 0 && signedArea(paths[0]) * signedArea(images[0]) < 0 && this.isLarge(images[0]);
+    const insideOut = this.added > 0 && this.turnedInsideOut(paths[0], images[0]);
     if (!torn && !insideOut) return primitive(type, images);
     if (!inDegrees) throw this.outOfRange();
     return cutPolygon(images.map((ring, i) => (signedArea(paths[i]) < 0 ? ring.reverse() : ring)));
   }
 
-  private isLarge(ring: Path): boolean {
+  /** A ring round the far side of the map changes direction, and one round the whole world shrinks to a seam. */
+  private turnedInsideOut(ring: Path, image: Path): boolean {
     const metres = this.target.unit * (this.target.geographic ? METRES_PER_DEGREE : 1);
-    return Math.sqrt(Math.abs(signedArea(ring))) * metres > LONGEST_EDGE_METRES;
+    const enclosed = Math.sign(signedArea(ring)) * signedArea(image) * metres ** 2;
+    const mostOfTheWorld = this.from === IDENTITY && Math.abs(signedArea(ring)) > 180 * 180;
+    return enclosed < (mostOfTheWorld ? 1 : -1) * LONGEST_EDGE_METRES ** 2;
   }
 
   private path(path: Path): Path {

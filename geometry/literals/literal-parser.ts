@@ -53,9 +53,13 @@ export class LiteralParser {
   private parseWkt(bytes: Buffer, start: number, end: number): void {
     let text = start;
     if (bytes[start] === LESS_THAN) {
-      const close = find(bytes, GREATER_THAN, start, end);
-      if (close === end) throw new GeometryError("syntax", 'Invalid WKT: the IRI of its CRS has no closing ">"');
-      this.crs = this.wktCrs.read(bytes, start + 1, close);
+      let close = start + 1 + this.wktCrs.lastLength;
+      if (close >= end || bytes[close] !== GREATER_THAN || !this.wktCrs.repeats(bytes, start + 1, close)) {
+        close = find(bytes, GREATER_THAN, start, end);
+        if (close === end) throw new GeometryError("syntax", 'Invalid WKT: the IRI of its CRS has no closing ">"');
+        this.wktCrs.read(bytes, start + 1, close);
+      }
+      this.crs = this.wktCrs.lastCrs;
       text = close + 1;
     }
     this.output.parse(bytes, text, end, this.writtenNorthFirst());
@@ -85,17 +89,25 @@ export class LiteralParser {
 class CrsNameReader {
   private readonly resolve: (name: string) => string;
   private lastCrsName = Buffer.from(CRS84);
-  private lastCrs = crsDefinition(CRS84);
+  lastCrs = crsDefinition(CRS84);
 
   constructor(resolve: (name: string) => string) {
     this.resolve = resolve;
   }
 
-  read(bytes: Buffer, start: number, end: number): CrsDefinition {
+  get lastLength(): number {
+    return this.lastCrsName.length;
+  }
+
+  repeats(bytes: Buffer, start: number, end: number): boolean {
     const last = this.lastCrsName;
     let same = last.length === end - start;
     for (let i = 0; same && i < last.length; i++) same = last[i] === bytes[start + i];
-    if (!same) {
+    return same;
+  }
+
+  read(bytes: Buffer, start: number, end: number): CrsDefinition {
+    if (!this.repeats(bytes, start, end)) {
       this.lastCrs = crsDefinition(this.resolve(bytes.toString("utf8", start, end)));
       this.lastCrsName = Buffer.from(bytes.subarray(start, end));
     }

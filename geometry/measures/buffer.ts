@@ -1,10 +1,11 @@
-import { crossesAntimeridian, cutPolygon } from "../crs/antimeridian.ts";
-import { IDENTITY } from "../crs/projection.ts";
+import { crossesAntimeridian, cutPolygon, longitudeStep } from "../crs/antimeridian.ts";
+import { IDENTITY, type Projection, projectionOf } from "../crs/projection.ts";
 import { type CrsDefinition, crsDefinition, WORLD } from "../crs/registry.ts";
 import { Reprojection } from "../crs/reproject.ts";
 import { transformEdges } from "../crs/transform.ts";
-import { CRS84, type Geometry, GeometryError } from "../geometry.ts";
-import { construct, overlayShapes, repair, unionOfShapes } from "../overlay.ts";
+import { CRS84, type Geometry, GeometryError, METRES_PER_DEGREE, RADIANS } from "../geometry.ts";
+import { geos } from "../geos.ts";
+import { construct, overlayShapes, repair, unionOfShapes, usingBoth } from "../overlay.ts";
 import {
   boxOfPaths,
   LINE_STRING,
@@ -21,7 +22,7 @@ import {
   type Shape,
 } from "../shape.ts";
 import { decodeWkb, encodeWkb } from "../wkb.ts";
-import { densifyGeodesics, distanceBetween, planeAround, shapeOnEarth, signedGeodesicArea } from "./ellipsoid.ts";
+import { distanceBetween, LEAST_RADIUS, planeAround, shapeOnEarth, signedGeodesicArea } from "./ellipsoid.ts";
 import { linearUnitOf } from "./units.ts";
 
 /** Edges to a quarter circle, as in PostGIS and JTS. Circles of continental size need more to stay round. */
@@ -33,45 +34,86 @@ const WIDE_RADIUS = 500_000;
 const LOCAL_REACH = 250_000;
 /** From any point, a buffer this wide leaves out only a speck at the antipode, where geodesics stop being shortest. */
 const WHOLE_EARTH_RADIUS = 19_970_000;
+const POLAR_LATITUDE = 80;
 
-/** Geodesic for a unit of length, and planar in CRS84 for an angle. A negative radius shrinks polygons. */
+/**
+ * The radius is geodesic for a unit of length, and planar in CRS84 for an angle. A negative one shrinks polygons.
+ * The buffer surrounds the edges as relations see them, straight in the geometry's CRS, so that it covers the geometry.
+ */
 export function buffer(geometry: Geometry, radius: number, unitIri: string): Geometry {
   const { kind, size } = linearUnitOf(unitIri);
   if (!Number.isFinite(radius)) throw new GeometryError("operation", `A buffer cannot have the radius ${radius}`);
   const { crs, datatype } = geometry;
   if (kind === "length") {
-    return { wkb: encodeWkb(geodesicBuffer(shapeOnEarth(geometry), radius * size, crsDefinition(crs))), crs, datatype };
+    return { wkb: encodeWkb(geodesicBuffer(geometry, radius * size)), crs, datatype };
   }
   const wkb = construct("Buffer", repair(transformEdges(geometry, CRS84).wkb), radius * size, QUADRANT_SEGMENTS);
   return transformEdges({ wkb, crs: CRS84, datatype }, crs);
 }
 
-function geodesicBuffer(shape: Shape, metres: number, crs: CrsDefinition): Shape {
+function geodesicBuffer(geometry: Geometry, metres: number): Shape {
+  const crs = crsDefinition(geometry.crs);
+  const shape = shapeOnEarth(geometry);
   const positions = pathsOf(shape).flat();
   if (positions.length === 0) return primitive(POLYGON, []);
-  const isLocal = positions.every((position) => distanceBetween(positions[0], position) <= LOCAL_REACH);
-  if (isLocal && metres < WIDE_RADIUS) return localBuffer(shape, positions[0], metres, crs);
-  const onMap = piecewiseBuffer(shape, metres);
-  return crs.likeCrs84 ? onMap : new Reprojection(IDENTITY, crs, toleranceFor(metres)).shape(onMap);
+  const [centre] = positions;
+  const isLocal = metres < WIDE_RADIUS && positions.every((other) => distanceBetween(centre, other) <= LOCAL_REACH);
+  const plain = isLocal && vertexBuffer(geometry, shape, centre, metres);
+  if (plain) return plain;
+
+  const tolerance = toleranceFor(metres);
+  const toDegrees = new Reprojection(projectionOf(crs), crsDefinition(CRS84), tolerance);
+  const drawn = crs.likeCrs84 ? shape : toDegrees.shape(decodeWkb(geometry.wkb));
+  const dense = mapPaths(drawn, (path) => densify(path, tolerance));
+  if (isLocal) return localBuffer(dense, centre, metres, crs);
+  const onMap = piecewiseBuffer(dense, metres);
+  return crs.likeCrs84 ? onMap : new Reprojection(IDENTITY, crs, tolerance).shape(onMap);
+}
+
+/**
+ * The buffer as PostGIS makes it, moving only vertices to a local plane and back. Undefined where the map bends edges
+ * too much for that: near a pole or the antimeridian, or when the result would not cover the geometry.
+ */
+function vertexBuffer({ wkb, crs }: Geometry, shape: Shape, centre: Position, metres: number): Shape | undefined {
+  if (Math.abs(centre[1]) + metres / METRES_PER_DEGREE > POLAR_LATITUDE) return undefined;
+  const plane = planeAround(centre);
+  const result = new Reprojection(plane, crsDefinition(crs)).vertices(planarBuffer(shape, plane, metres));
+  if (crsDefinition(crs).geographic && pathsOf(result).some(crossesAntimeridian)) return undefined;
+  const sound = usingBoth(encodeWkb(result), repair(wkb), (buffered, original) => {
+    const [outer, inner] = metres > 0 ? [buffered, original] : [original, buffered];
+    return geos().isValid(buffered) && geos().predicate("covers", outer, inner);
+  });
+  return sound ? result : undefined;
 }
 
 /** How far an edge may stray on the map, in metres. */
 function toleranceFor(metres: number): number {
-  return Math.max(Math.abs(metres) / 5000, 0.05);
+  const width = Math.abs(metres);
+  return Math.max(width / 5000, Math.min(width / 10, 0.05), 0.005);
+}
+
+function planarBuffer(shape: Shape, plane: Projection, metres: number): Shape {
+  const flat = encodeWkb(mapPositions(shape, ([x, y]) => plane.fromCrs84(x, y)));
+  const segments = metres < WIDE_RADIUS ? QUADRANT_SEGMENTS : WIDE_QUADRANT_SEGMENTS;
+  return decodeWkb(construct("Buffer", repair(flat), metres, segments));
 }
 
 function localBuffer(shape: Shape, centre: Position, metres: number, crs: CrsDefinition): Shape {
   const plane = planeAround(centre);
-  const dense = mapPaths(shape, (path) => densifyGeodesics(path, edgeLengthFor(metres)));
-  const flat = encodeWkb(mapPositions(dense, ([x, y]) => plane.fromCrs84(x, y)));
-  const segments = metres < WIDE_RADIUS ? QUADRANT_SEGMENTS : WIDE_QUADRANT_SEGMENTS;
-  const buffered = decodeWkb(construct("Buffer", repair(flat), metres, segments));
-  return new Reprojection(plane, crs, toleranceFor(metres)).shape(buffered);
+  return new Reprojection(plane, crs, toleranceFor(metres)).shape(planarBuffer(shape, plane, metres));
 }
 
-/** In the local plane, a geodesic of this length is straight to within the tolerance. */
-function edgeLengthFor(metres: number): number {
-  return Math.min(LOCAL_REACH / 2, 40_000 * Math.sqrt(toleranceFor(metres)));
+/** Splits edges that are straight in degrees, the short way round, until they are straight on the Earth too. */
+function densify(path: Path, tolerance: number): Path {
+  const longest = Math.min(1, Math.sqrt((6 * tolerance) / LEAST_RADIUS) / RADIANS);
+  return path.flatMap((end, i) => {
+    if (i === 0) return [end];
+    const [x, y] = path[i - 1];
+    const [eastward, northward] = [longitudeStep(x, end[0]), end[1] - y];
+    const steps = Math.ceil(Math.hypot(eastward, northward) / longest);
+    const fractions = Array.from({ length: steps - 1 }, (_, k) => (k + 1) / steps);
+    return [...fractions.map((part) => [longitudeStep(0, x + eastward * part), y + northward * part]), end];
+  });
 }
 
 /** The buffers of short stretches of the outline, each made in its own plane, added to the polygons or cut from them. */
@@ -81,7 +123,7 @@ function piecewiseBuffer(shape: Shape, metres: number): Shape {
     return metres > 0 ? rectangle(WORLD) : primitive(POLYGON, []);
   }
   const polygons = primitivesOf(shape).filter(({ type }) => type === POLYGON);
-  const interiors = polygons.map((polygon) => polygonOnMap(polygon, toleranceFor(metres)));
+  const interiors = polygons.map(polygonOnMap);
   if (metres <= 0 && polygons.length === 0) return primitive(POLYGON, []);
   if (metres === 0) return unionOfShapes(interiors);
   const outline = (metres > 0 ? pathsOf(shape) : polygons.flatMap(pathsOf)).flatMap(stretchesOf);
@@ -95,7 +137,7 @@ function piecewiseBuffer(shape: Shape, metres: number): Shape {
 
 function stretchesOf(path: Path): Path[] {
   const stretches: Path[] = [[path[0]]];
-  for (const position of densifyGeodesics(path, LOCAL_REACH / 2).slice(1)) {
+  for (const position of path.slice(1)) {
     const current = stretches[stretches.length - 1];
     if (distanceBetween(current[0], position) <= LOCAL_REACH) current.push(position);
     else stretches.push([current[current.length - 1], position]);
@@ -103,10 +145,8 @@ function stretchesOf(path: Path): Path[] {
   return stretches;
 }
 
-/** A polygon with geodesic edges, as it lies on the map. */
-function polygonOnMap({ paths }: Shape, tolerance: number): Shape {
-  const rings = paths.map((ring) => densifyGeodesics(ring, 4000 * Math.sqrt(tolerance)));
-  const [west, , east] = boxOfPaths(rings);
-  if (west >= -180 && east <= 180 && !rings.some(crossesAntimeridian)) return primitive(POLYGON, rings);
-  return cutPolygon(rings.map((ring) => (signedGeodesicArea(ring) < 0 ? ring.reverse() : ring)));
+function polygonOnMap(polygon: Shape): Shape {
+  const [west, , east] = boxOfPaths(polygon.paths);
+  if (west >= -180 && east <= 180 && !polygon.paths.some(crossesAntimeridian)) return polygon;
+  return cutPolygon(polygon.paths.map((ring) => (signedGeodesicArea(ring) < 0 ? ring.toReversed() : ring)));
 }

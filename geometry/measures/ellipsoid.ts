@@ -90,15 +90,3 @@ export function planeAround([lon, lat]: Position): Projection {
     },
   };
 }
-
-/** Adds vertices along the geodesics of a path until no edge is longer than `metres`. */
-export function densifyGeodesics(path: Path, metres: number): Path {
-  return path.flatMap((end, i) => {
-    const steps = i === 0 ? 0 : Math.ceil(distanceBetween(path[i - 1], end) / metres);
-    if (steps <= 1) return [end];
-    const plane = planeAround(path[i - 1]);
-    const [x, y] = plane.fromCrs84(end[0], end[1]);
-    const between = Array.from({ length: steps - 1 }, (_, k) => (k + 1) / steps);
-    return [...between.map((fraction) => plane.toCrs84(x * fraction, y * fraction)), end];
-  });
-}
