@@ -37,10 +37,9 @@ export class LiteralParser {
   }
 
   parse(bytes: Buffer, start: number, end: number, datatype: string): void {
-    if (datatype !== this.lastDatatype) {
-      this.lastFormat = formatOf(datatype);
-      this.lastDatatype = datatype;
-    }
+    if (datatype !== this.lastDatatype) this.lastFormat = formatOf(datatype);
+    // Keeping the caller's own string makes the next comparison one of pointers.
+    this.lastDatatype = datatype;
     this.crs = this.crs84;
     let first = start;
     while (first < end && isSpace(bytes[first])) first++;

@@ -16,7 +16,7 @@ import { boxesMeet, epsg, geof, randomWkt, relativeError, wkt } from "../geometr
 import { seeded } from "../geometry/kernel/seeded.ts";
 import { startPostgis } from "./postgis.ts";
 
-let postgis;
+let postgis: Awaited<ReturnType<typeof startPostgis>>;
 beforeAll(async () => {
   [postgis] = await Promise.all([startPostgis(), initGeometry()]);
 });
