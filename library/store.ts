@@ -2,6 +2,7 @@ import type { Quad } from "@rdfjs/types";
 import { type LoadOutcome, type LoadSettings, loadSources, mergeFrom, mergeWhereDue } from "../loader/index.ts";
 import {
   type Bindings,
+  cancellation,
   type Explanation,
   type GraphResult,
   type GraphSelection,
@@ -118,12 +119,18 @@ export class Store {
 
   /** Runs all operations of a SPARQL Update request as one commit. */
   async update(sparql: string, options: QueryOptions = {}): Promise<UpdateReport> {
-    const run = await this.#engine.prepareUpdate(sparql, options);
-    return this.#write({ signal: run.signal }, async (transaction) => {
-      const report = await run.apply(transaction, this.#loadSettings({}));
-      await mergeWhereDue(transaction, this.#loadSettings({}));
-      return report;
-    });
+    const prepared = await this.#engine.prepareUpdate(sparql, options);
+    const { signal, release } = cancellation(options.timeout, options.signal);
+    const settings = this.#loadSettings({});
+    try {
+      return await this.#write({ signal }, async (transaction) => {
+        const report = await prepared.apply(transaction, settings);
+        await mergeWhereDue(transaction, settings);
+        return report;
+      });
+    } finally {
+      release();
+    }
   }
 
   /** All quads; or the triples of one named graph, or with `graph: null` of the default graph. */

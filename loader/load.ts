@@ -1,7 +1,6 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import {
-  coverRanges,
   dictionaryRows,
   type IdRange,
   mergeStatistics,
@@ -12,6 +11,7 @@ import {
   sql,
   subquery,
   type Transaction,
+  uniteRanges,
   withTaskSession,
 } from "../storage/index.ts";
 import { inlineExecutor, runAll, type Task } from "../workers/index.ts";
@@ -137,9 +137,9 @@ class SegmentBuilder {
       parts.map(({ predicate, objects }) => ({ id: predicate, iri: "", objects: [objects] })),
     );
     if (merged.length === 0) return [];
-    const ids = merged.map(({ id }) => id).sort((a, b) => a - b);
+    const ids = merged.map(({ id }) => id);
     const snapshot = this.#before.withSegments([...this.#before.segments, segment]);
-    const dictionary = dictionaryRows(snapshot, coverRanges(ids.map((id): IdRange => [id, id])));
+    const dictionary = dictionaryRows(snapshot, uniteRanges(ids.map((id): IdRange => [id, id])));
     const named = await withTaskSession((session) =>
       session.rows<{ id: number; text: string }>(sql`
         FROM ${subquery(dictionary)} WHERE id IN (SELECT unnest(${JSON.stringify(ids)}::BIGINT[]))`),

@@ -67,7 +67,7 @@ async function* decodedPieces({ path: source, label, format }: RdfFile, plan: Pi
   const head = await firstBlock(contentsOf(source, label));
   const isUtf16 = head[0] >= 0xfe || head.subarray(0, 2).includes(0);
   let mark = !isUtf16 && head.subarray(0, UTF8_MARK.length).equals(UTF8_MARK) ? UTF8_MARK.length : 0;
-  for await (const text of wholeLines(isUtf16 ? toUtf8(contents) : contents, plan.pieceBytes)) {
+  for await (const text of wholeLines(isUtf16 ? toUtf8(contents, { source: label }) : contents, plan.pieceBytes)) {
     const path = plan.scratchPath();
     await writeFile(path, text);
     const input = { path, start: mark, end: text.length, quads: format === "nq", skipErrors: plan.skipErrors };

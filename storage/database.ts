@@ -1,4 +1,4 @@
-import { type DuckDBConnection, type DuckDBDataChunk, DuckDBInstance } from "@duckdb/node-api";
+import { type DuckDBConnection, type DuckDBDataChunk, DuckDBInstance, ResultReturnType } from "@duckdb/node-api";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
 import { list, printSql, type Sql, sql } from "./sql.ts";
 
@@ -105,8 +105,13 @@ export class Session {
     const result = await this.#guarded(() => this.#connection.stream(printSql(query)));
     for (;;) {
       const chunk = await this.#guarded(() => result.fetchChunk());
-      if (chunk === null || chunk.rowCount === 0) return;
+      if (chunk === null || chunk.rowCount === 0) break;
       yield chunk;
+    }
+    // A stream that fails simply ends. The only sign of it is the result's type, and the reason is not to be had.
+    if (result.returnType === ResultReturnType.INVALID) {
+      const causes = "a file of the store may be damaged (run periplus check), or memory or disk space ran out";
+      throw new PeriplusError("store", `The query failed part of the way through: ${causes}`);
     }
   }
 

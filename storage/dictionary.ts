@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import type { Session } from "./database.ts";
 import type { DictionaryFile, IdRange, Segment } from "./format.ts";
-import { coverRanges, readParquet, scanFiles } from "./scans.ts";
+import { readParquet, scanFiles, uniteRanges } from "./scans.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { list, type Sql, sql, TRUE } from "./sql.ts";
 
@@ -82,8 +82,8 @@ async function searchSegments(session: Session, snapshot: Snapshot, texts: strin
     sql`SELECT id FROM ${readParquet(paths)} WHERE hash IN (${list(hashes)})`,
   );
   if (candidates.length === 0) return new Map();
-  const ids = candidates.map(({ id }) => id).sort((a, b) => a - b);
-  const rows = dictionaryRows(snapshot, coverRanges(ids.map((id) => [id, id])));
+  const ids = candidates.map(({ id }) => id);
+  const rows = dictionaryRows(snapshot, uniteRanges(ids.map((id) => [id, id])));
   const nodes = await session.rows<{ id: number; text: string }>(sql`FROM (${rows}) WHERE id IN (${list(ids)})`);
   return new Map(nodes.map(({ id, text }) => [text, id]));
 }

@@ -91,15 +91,26 @@ export function subjectFocus<File extends { subjects: IdRange }>(ranges: readonl
   return { column: sql`s`, ranges, rangeOf: (file) => file.subjects };
 }
 
-/** A few ranges that cover the given ones, which are sorted: only the widest gaps stay open. */
-export function coverRanges(ranges: readonly IdRange[], { most = 6, smallestGap = 32_768 } = {}): IdRange[] {
-  const gaps = ranges.slice(1).map((range, at) => ({ at, width: range[0] - ranges[at][1] }));
-  const widest = gaps.filter(({ width }) => width >= smallestGap).sort((a, b) => b.width - a.width);
-  const open = new Set(widest.slice(0, most - 1).map(({ at }) => at));
-  const cover: [number, number][] = [];
-  ranges.forEach(([first, last], at) => {
-    if (at === 0 || open.has(at - 1)) cover.push([first, last]);
-    else cover[cover.length - 1][1] = last;
-  });
-  return cover;
+/** More ranges than this cost more in scans than they save in row groups, and so does a narrower gap. */
+const MOST_RANGES = 6;
+const NARROWEST_GAP = 32_768;
+
+/** A few ranges, in order, that cover the given ones: only the widest gaps stay open. */
+export function uniteRanges(given: readonly IdRange[]): IdRange[] {
+  const ranges = bridge(
+    given.toSorted((a, b) => a[0] - b[0]),
+    NARROWEST_GAP,
+  );
+  const gaps = ranges.slice(1).map((range, at) => range[0] - ranges[at][1]);
+  return ranges.length <= MOST_RANGES ? ranges : bridge(ranges, gaps.sort((a, b) => b - a)[MOST_RANGES - 1]);
+}
+
+function bridge(sorted: readonly IdRange[], gap: number): IdRange[] {
+  const bridged: [number, number][] = [];
+  for (const [first, last] of sorted) {
+    const previous = bridged.at(-1);
+    if (previous && first - previous[1] <= gap) previous[1] = Math.max(previous[1], last);
+    else bridged.push([first, last]);
+  }
+  return bridged;
 }

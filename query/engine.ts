@@ -1,0 +1,209 @@
+import { setMaxListeners } from "node:events";
+import { availableParallelism } from "node:os";
+import { join as joinPath } from "node:path";
+import type { DuckDBDataChunk } from "@duckdb/node-api";
+import type { LoadSettings } from "../loader/index.ts";
+import { PeriplusError, WELL_KNOWN_PREFIXES } from "../rdf/index.ts";
+import {
+  bytesOf,
+  Database,
+  type Snapshot,
+  type StoreFolder,
+  type Transaction,
+  temporaryRoot,
+} from "../storage/index.ts";
+import type { Executor } from "../workers/index.ts";
+import type { Operation, Query } from "./algebra.ts";
+import { forEachOperation, ownExpressions, subexpressions } from "./algebra-walk.ts";
+import { type Columns, finalStatement, lineColumn, quadsOf, rowsOf, termColumns } from "./execution/answers.ts";
+import { cancellation } from "./execution/cancellation.ts";
+import { Execution } from "./execution/execution.ts";
+import { type GraphSelection, quadsOfLines, storedLines } from "./execution/exporting.ts";
+import { StageLog } from "./execution/stage-log.ts";
+import { clearGraphs, type UpdateReport, Updater, type WithExecution } from "./execution/updating.ts";
+import { type Explanation, explanationOf } from "./explanation.ts";
+import type { QueryOptions } from "./options.ts";
+import { askResult, type GraphResult, graphResult, type QueryResult, selectResult } from "./results/index.ts";
+import { parseQuery } from "./syntax/queries.ts";
+import { type GraphName, parseUpdate } from "./syntax/updates.ts";
+import { checkCall, SQL_MACROS } from "./translator/index.ts";
+
+export interface EngineResources {
+  /** Bytes for this process and its workers together. */
+  memory: number;
+  executor: Executor;
+}
+
+export interface PreparedUpdate {
+  apply(transaction: Transaction, loading: LoadSettings): Promise<UpdateReport>;
+}
+
+const MB = 2 ** 20;
+let engines = 0;
+
+/** Runs SPARQL on one store. */
+export class QueryEngine {
+  readonly #folder: StoreFolder;
+  readonly #resources: EngineResources;
+  readonly #closing = new AbortController();
+  #database: Promise<Database> | undefined;
+
+  constructor(folder: StoreFolder, resources: EngineResources) {
+    this.#folder = folder;
+    this.#resources = resources;
+    setMaxListeners(0, this.#closing.signal);
+  }
+
+  async query(text: string, options: QueryOptions): Promise<QueryResult> {
+    const query = await this.#parse(text, options);
+    const chunks = <T>(columns: Columns, convert: (chunk: DuckDBDataChunk) => T) =>
+      this.#reading(options, async function* (execution) {
+        const statement = await finalStatement(query, await execution.solve(query), columns);
+        if (statement) for await (const chunk of execution.setting.session.chunks(statement)) yield convert(chunk);
+      });
+    const firstColumn = (chunk: DuckDBDataChunk) => bytesOf(chunk, 0);
+    switch (query.form) {
+      case "select":
+        return selectResult({
+          variables: query.variables,
+          rows: () => chunks(termColumns, (chunk) => rowsOf(chunk, query.variables.length)),
+          text: (format) => chunks((terms) => [format(terms)], firstColumn),
+        });
+      case "graph":
+        return graphResult({
+          quads: () => chunks(termColumns, quadsOf),
+          lines: () => chunks(lineColumn, firstColumn),
+          hasGraphs: false,
+          prefixes: query.prefixes,
+        });
+      case "ask":
+        for await (const _ of chunks(termColumns, () => true)) return askResult(true);
+        return askResult(false);
+    }
+  }
+
+  async explain(text: string, options: QueryOptions): Promise<Explanation> {
+    const query = await this.#parse(text, options);
+    const log = new StageLog(this.#folder.path);
+    const run = async function* (execution: Execution) {
+      const solved = await execution.solve(query);
+      const statement = await finalStatement(query, solved, termColumns);
+      await log.record(statement ? "The result" : "The result, known to be empty", statement, async () => {
+        let rows = 0;
+        if (statement) for await (const chunk of execution.setting.session.chunks(statement)) rows += chunk.rowCount;
+        return { rows };
+      });
+      yield solved.describePlan();
+    };
+    let plan = "";
+    for await (const described of this.#reading(options, run, log)) plan = described;
+    return explanationOf(plan, log.stages);
+  }
+
+  export(options: GraphSelection & QueryOptions): GraphResult {
+    const lines = () => this.#reading(options, (execution) => storedLines(execution, options));
+    const hasGraphs =
+      options.graph === undefined &&
+      this.#folder
+        .latest()
+        .statistics()
+        .some(({ named }) => named > 0);
+    return graphResult({ lines, quads: () => quadsOfLines(lines()), hasGraphs, prefixes: WELL_KNOWN_PREFIXES });
+  }
+
+  /** Parses before the caller takes the write lock, so that a mistake costs other writers nothing. */
+  async prepareUpdate(text: string, options: QueryOptions): Promise<PreparedUpdate> {
+    const updates = await parseUpdate(text, options);
+    for (const update of updates) if (update.kind === "modify") checkCalls(update.pattern);
+    const hasOwnDataset = updates.some((update) => update.kind === "modify" && update.dataset);
+    if (hasOwnDataset && (options.defaultGraphs?.length || options.namedGraphs?.length)) {
+      throw new PeriplusError("usage", "An update with USING or WITH cannot also be given a dataset");
+    }
+    return {
+      apply: async (transaction, loading) => {
+        const updater = new Updater(transaction, loading, options, this.#within(transaction));
+        for (const update of updates) await updater.apply(update);
+        return updater.report;
+      },
+    };
+  }
+
+  clear(transaction: Transaction, graph: GraphName): Promise<number> {
+    return this.#within(transaction)({}, (execution) => clearGraphs(transaction, execution, { graph }));
+  }
+
+  async close(): Promise<void> {
+    this.#closing.abort(new PeriplusError("cancelled", "The store is closed"));
+    (await this.#database)?.close();
+  }
+
+  async #parse(text: string, options: QueryOptions): Promise<Query> {
+    this.#closing.signal.throwIfAborted();
+    const query = await parseQuery(text, options);
+    checkCalls(query.pattern);
+    return query;
+  }
+
+  /** Pins the newest snapshot for as long as `work` is being iterated. */
+  async *#reading<T>(
+    options: QueryOptions,
+    work: (execution: Execution) => AsyncIterable<T>,
+    log = new StageLog(),
+  ): AsyncGenerator<T> {
+    const { snapshot, release: unpin } = this.#folder.pin();
+    const { signal, release } = cancellation(options.timeout, options.signal, this.#closing.signal);
+    let execution: Execution | undefined;
+    try {
+      execution = await this.#start(snapshot, options, signal, log);
+      yield* work(execution);
+    } finally {
+      release();
+      unpin();
+      execution?.close();
+    }
+  }
+
+  #within(transaction: Transaction): WithExecution {
+    return async (options, work) => {
+      const execution = await this.#start(
+        transaction.snapshot,
+        options,
+        transaction.signal ?? this.#closing.signal,
+        new StageLog(),
+      );
+      try {
+        return await work(execution);
+      } finally {
+        execution.close();
+      }
+    };
+  }
+
+  async #start(snapshot: Snapshot, options: QueryOptions, signal: AbortSignal, log: StageLog): Promise<Execution> {
+    signal.throwIfAborted();
+    this.#database ??= this.#openDatabase();
+    const session = await (await this.#database).session(signal);
+    const { memory, executor } = this.#resources;
+    const cacheBytes = (memory * 0.2) / executor.concurrency;
+    return new Execution({ snapshot, session, executor, cacheBytes, signal, log, options });
+  }
+
+  async #openDatabase(): Promise<Database> {
+    const memory = Math.max(128 * MB, this.#resources.memory * 0.45);
+    const database = await Database.open({
+      memory,
+      threads: Math.max(1, Math.min(availableParallelism(), Math.floor(memory / (128 * MB)))),
+      spillFolder: joinPath(temporaryRoot(), `spill-${engines++}`),
+      confinedTo: [this.#folder.path, temporaryRoot()],
+      keepJoinOrder: true,
+    });
+    await database.withSession((session) => session.run(SQL_MACROS));
+    return database;
+  }
+}
+
+function checkCalls(root: Operation): void {
+  forEachOperation(root, (operation) => {
+    for (const part of ownExpressions(operation).flatMap(subexpressions)) if (part.kind === "call") checkCall(part);
+  });
+}

@@ -1,0 +1,129 @@
+import { mkdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { DEFAULT_GRAPH, type Session, type Snapshot, temporaryRoot } from "../../storage/index.ts";
+import type { Executor } from "../../workers/index.ts";
+import type { Dataset, Operation, Triple } from "../algebra.ts";
+import { printOperation } from "../algebra-printer.ts";
+import { forEachOperation, namesIn, ownExpressions, slotsOf, subexpressions } from "../algebra-walk.ts";
+import type { Optimisations, QueryOptions } from "../options.ts";
+import { optimise } from "../rewrites/index.ts";
+import {
+  ColumnNames,
+  type Context,
+  type GraphScope,
+  type Relation,
+  translate,
+  VariableUsage,
+} from "../translator/index.ts";
+import { QueryStages } from "./query-stages.ts";
+import type { StageLog } from "./stage-log.ts";
+
+export interface ExecutionSetting {
+  snapshot: Snapshot;
+  session: Session;
+  executor: Executor;
+  cacheBytes: number;
+  signal: AbortSignal;
+  log: StageLog;
+  options: QueryOptions;
+}
+
+/** A pattern to solve, and what will be taken from its solutions. */
+export interface Problem {
+  pattern: Operation;
+  dataset?: Dataset;
+  variables?: readonly string[];
+  template?: readonly Triple[];
+}
+
+export interface Solved {
+  context: Context;
+  relation: Relation;
+  describePlan(): string;
+}
+
+const ALL_OPTIMISATIONS: Optimisations = {
+  planner: true,
+  linkingTables: true,
+  thematicFirst: true,
+  spatialIndex: true,
+};
+
+let scratchFolders = 0;
+
+/** One run of a query or update operation, on one snapshot and one session. */
+export class Execution {
+  readonly setting: ExecutionSetting;
+  readonly #stages: QueryStages;
+  readonly #names = new ColumnNames();
+  readonly #now = new Date();
+  #scratch: string | undefined;
+  #scratchFiles = 0;
+
+  constructor(setting: ExecutionSetting) {
+    this.setting = setting;
+    this.#stages = new QueryStages(
+      { ...setting, scratchPath: () => this.#scratchPath() },
+      setting.options.allowedUrls ?? [],
+    );
+  }
+
+  /** Runs all stages but the last, and gives the SQL for that. */
+  async solve({ pattern, dataset: written, variables = [], template = [] }: Problem): Promise<Solved> {
+    const { snapshot, options } = this.setting;
+    const optimisations = { ...ALL_OPTIMISATIONS, ...options.optimisations };
+    const plan = optimisations.planner ? optimise(pattern) : pattern;
+    const dataset = datasetOf(options) ?? written;
+    const graphs = [...(dataset?.defaultGraphs ?? []), ...(dataset?.namedGraphs ?? [])];
+    const ids = await this.#stages.findNodes([...[plan, ...template].flatMap(irisIn), ...graphs]);
+    const context: Context = {
+      snapshot,
+      stages: this.#stages,
+      names: this.#names,
+      ids,
+      graphs: graphScopeOf(dataset, ids, options),
+      usage: new VariableUsage(plan, [...variables, ...namesIn(template.flatMap(slotsOf))]),
+      optimisations,
+      now: this.#now,
+      translate: (operation) => translate(context, operation),
+    };
+    return { context, relation: await context.translate(plan), describePlan: () => printOperation(plan) };
+  }
+
+  close(): void {
+    this.setting.session.close();
+    if (this.#scratch) rmSync(this.#scratch, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  #scratchPath(): string {
+    if (!this.#scratch) {
+      this.#scratch = join(temporaryRoot(), `query-${scratchFolders++}`);
+      mkdirSync(this.#scratch, { recursive: true });
+    }
+    return join(this.#scratch, `${this.#scratchFiles++}.part`);
+  }
+}
+
+function datasetOf({ defaultGraphs = [], namedGraphs = [] }: QueryOptions): Dataset | undefined {
+  return defaultGraphs.length + namedGraphs.length > 0 ? { defaultGraphs, namedGraphs } : undefined;
+}
+
+function graphScopeOf(
+  dataset: Dataset | undefined,
+  ids: ReadonlyMap<string, number>,
+  options: QueryOptions,
+): GraphScope {
+  if (!dataset) return { defaults: options.unionDefaultGraph ? "all" : [DEFAULT_GRAPH], named: "all" };
+  const known = (iris: readonly string[]) => [...new Set(iris.flatMap((iri) => ids.get(iri) ?? []))];
+  return { defaults: known(dataset.defaultGraphs), named: dataset.namedGraphs ? known(dataset.namedGraphs) : "all" };
+}
+
+function irisIn(root: Operation): string[] {
+  const iris: string[] = [];
+  forEachOperation(root, (operation) => {
+    for (const part of ownExpressions(operation).flatMap(subexpressions)) {
+      if (part.kind === "constant" && part.term.termType === "NamedNode") iris.push(part.term.value);
+    }
+  });
+  return iris;
+}

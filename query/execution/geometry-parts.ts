@@ -1,0 +1,93 @@
+// A side of a spatial join is made of parts: stored partitions, or batches of computed geometries.
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
+import { deserialize, serialize } from "node:v8";
+import { type Box, type Geometry, GeometrySet, initGeometry, type Side } from "../../geometry/index.ts";
+import type { GeometryPartitions, IdRange } from "../../storage/index.ts";
+import { defineTask } from "../../workers/index.ts";
+import { forEachRow, type ProgramSlice, type StoredPartition } from "./program-inputs.ts";
+import { compileArgument } from "./programs.ts";
+
+export interface PartExtent {
+  /** How many geometries take part. */
+  count: number;
+  box?: Box;
+  hasEmpty: boolean;
+}
+
+export type GeometryPart = PartExtent & {
+  /** Only every `of`th block of rows, from block `index`. */
+  share?: { index: number; of: number };
+} & (
+    | ({
+        kind: "stored" /** The rows that take part: these runs, or a file with a byte for each. */;
+        rows?: IdRange[] | string;
+      } & StoredPartition)
+    | { kind: "batch"; path: string }
+  );
+
+export interface OpenPart extends Side {
+  keyOf(row: number): number;
+  close(): void;
+}
+
+interface Batch {
+  keys: number[];
+  geometries: Geometry[];
+}
+
+/** Evaluates a program that gives geometries, and keeps them as a batch. */
+export const prepareBatch = defineTask<ProgramSlice, PartExtent>("query.prepare-batch", async (slice) => {
+  await initGeometry();
+  const evaluate = compileArgument(slice.program, "geometry");
+  const batch: Batch = { keys: [], geometries: [] };
+  await forEachRow(slice, (key, inputs) => {
+    const geometry = evaluate(inputs) as Geometry | undefined;
+    if (!geometry) return;
+    batch.keys.push(key);
+    batch.geometries.push(geometry);
+  });
+  writeFileSync(`${slice.output}.${process.pid}`, serialize(batch));
+  renameSync(`${slice.output}.${process.pid}`, slice.output);
+  const set = GeometrySet.of(batch.geometries);
+  const { box, hasEmpty } = set.index;
+  set.dispose();
+  return { count: batch.keys.length, box, hasEmpty };
+});
+
+export async function openPart(part: GeometryPart, cache: GeometryPartitions): Promise<OpenPart> {
+  if (part.kind === "batch") {
+    const { keys, geometries }: Batch = deserialize(readFileSync(part.path));
+    const set = GeometrySet.of(geometries);
+    return {
+      set,
+      rows: sharedOut(undefined, set.rowCount, part.share),
+      keyOf: (row) => keys[row],
+      close: () => set.dispose(),
+    };
+  }
+  const { set } = await cache.get(part);
+  const rows =
+    typeof part.rows === "string" ? readFileSync(part.rows) : part.rows && maskOfRuns(part.rows, set.rowCount);
+  return { set, rows: sharedOut(rows, set.rowCount, part.share), keyOf: (row) => part.firstRid + row, close: () => {} };
+}
+
+function maskOfRuns(runs: readonly IdRange[], rowCount: number): Uint8Array {
+  const mask = new Uint8Array(rowCount);
+  for (const [first, last] of runs) mask.fill(1, first, last + 1);
+  return mask;
+}
+
+/** Neighbouring rows meet the same geometries, so they stay together; many blocks even out the work. */
+function sharedOut(
+  rows: Uint8Array | undefined,
+  rowCount: number,
+  share: GeometryPart["share"],
+): Uint8Array | undefined {
+  if (!share) return rows;
+  const mask = rows ?? new Uint8Array(rowCount).fill(1);
+  const block = Math.ceil(rowCount / share.of / 16);
+  for (let start = 0; start < rowCount; start += block) {
+    if ((start / block) % share.of !== share.index) mask.fill(0, start, start + block);
+  }
+  return mask;
+}

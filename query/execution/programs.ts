@@ -1,0 +1,109 @@
+// Evaluates a program on a worker. Any error in a row leaves that row without a result.
+import {
+  GEOMETRY_AGGREGATES,
+  type Geometry,
+  GeometryError,
+  type GeometryValue,
+  parseGeometry,
+  serializeGeometry,
+  type ValueType,
+} from "../../geometry/index.ts";
+import { Kind, literalValue, XSD } from "../../rdf/index.ts";
+import { geometryFunctionOf, NODE_TYPE, type Program } from "../translator/index.ts";
+import { BUILT_INS, isGeometryType, type PlainTerm } from "./built-ins.ts";
+
+/** Geometries stay binary from one call to the next. */
+export type Datum = PlainTerm | Geometry | undefined;
+
+type Evaluator<T> = (inputs: readonly Datum[]) => T | undefined;
+
+export function isGeometry(datum: Datum): datum is Geometry {
+  return datum !== undefined && "wkb" in datum;
+}
+
+export function orUndefined<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof GeometryError) return undefined;
+    throw error;
+  }
+}
+
+export function asTerm(datum: Datum): PlainTerm | undefined {
+  return isGeometry(datum) ? orUndefined(() => ({ lex: serializeGeometry(datum), type: datum.datatype })) : datum;
+}
+
+function asArgument(datum: Datum, type: ValueType): GeometryValue | undefined {
+  if (datum === undefined || isGeometry(datum)) return type === "geometry" ? datum : undefined;
+  if (type === "geometry")
+    return isGeometryType(datum.type) ? orUndefined(() => parseGeometry(datum.lex, datum.type)) : undefined;
+  if (type === "anyURI" || type === "string") {
+    return datum.type === NODE_TYPE || datum.type === XSD.anyURI || datum.type === XSD.string ? datum.lex : undefined;
+  }
+  const { kind, number } = literalValue(datum.lex, datum.type);
+  if (type === "boolean" || kind === Kind.boolean)
+    return type === "boolean" && kind === Kind.boolean ? number === 1 : undefined;
+  return type === "integer" && !Number.isInteger(number) ? undefined : number;
+}
+
+function asDatum(value: GeometryValue, type: ValueType): Datum {
+  if (typeof value === "object") return value;
+  const lex = typeof value === "number" ? String(value).replace("Infinity", "INF") : String(value);
+  return { lex, type: XSD[type as Exclude<ValueType, "geometry">] };
+}
+
+function isConstant(program: Program): boolean {
+  return program.kind === "constant" || (program.kind === "call" && program.args.every(isConstant));
+}
+
+/** An argument that repeats stays the same object, by which the geometry functions know what they have prepared. */
+export function compileArgument(program: Program, type: ValueType): Evaluator<GeometryValue> {
+  const evaluate = compileProgram(program);
+  const isFixed = isConstant(program);
+  let last: { datum: Datum; value: GeometryValue | undefined } | undefined;
+  return (inputs) => {
+    if (last && isFixed) return last.value;
+    const datum = evaluate(inputs);
+    if (!last || datum !== last.datum) last = { datum, value: asArgument(datum, type) };
+    return last.value;
+  };
+}
+
+function allDefined<T>(values: (T | undefined)[]): values is T[] {
+  return !values.includes(undefined);
+}
+
+export function compileProgram(program: Program): Evaluator<Datum> {
+  if (program.kind === "constant") return () => program;
+  if (program.kind === "input") return (inputs) => inputs[program.index];
+  const geometric = geometryFunctionOf(program.name);
+  if (!geometric) {
+    const args = program.args.map(compileProgram);
+    return (inputs) => {
+      const terms = args.map((argument) => asTerm(argument(inputs)));
+      return allDefined(terms) ? BUILT_INS[program.name](...terms) : undefined;
+    };
+  }
+  const args = program.args.map((argument, at) => compileArgument(argument, geometric.parameters[at]));
+  return (inputs) => {
+    const values = args.map((argument) => argument(inputs));
+    return allDefined(values) ? orUndefined(() => asDatum(geometric.evaluate(...values), geometric.result)) : undefined;
+  };
+}
+
+/** Takes a group's rows. Those without a geometry are passed over, but an unusable one is the group's error. */
+export function compileAggregate(program: Program): (rows: readonly (readonly Datum[])[]) => Datum {
+  const aggregate = program.kind === "call" ? GEOMETRY_AGGREGATES.get(program.name) : undefined;
+  if (!aggregate || program.kind !== "call") throw new Error("The program is no aggregate");
+  const evaluate = compileProgram(program.args[0]);
+  const extras = program.args.slice(1).map((argument, at) => compileArgument(argument, aggregate.parameters[at + 1]));
+  return (rows) => {
+    const geometries = rows
+      .flatMap((row) => evaluate(row) ?? [])
+      .map((datum) => asArgument(datum, "geometry") as Geometry | undefined);
+    const values = extras.map((extra) => extra(rows[0]));
+    const isUsable = geometries.length > 0 && allDefined(geometries) && allDefined(values);
+    return isUsable ? orUndefined(() => aggregate.evaluate(geometries, ...values)) : undefined;
+  };
+}

@@ -1,0 +1,41 @@
+import { printSql, type Sql } from "../../storage/index.ts";
+import type { ExplainedStage } from "../explanation.ts";
+
+export interface StageFacts {
+  rows: number;
+  tasks?: number;
+  notes?: string[];
+}
+
+/** Keeps what `explain` tells, if that is wanted. */
+export class StageLog {
+  readonly stages: ExplainedStage[] = [];
+  readonly #storeFolder: string | undefined;
+
+  /** Without the store's folder it keeps nothing. */
+  constructor(storeFolder?: string) {
+    this.#storeFolder = storeFolder;
+  }
+
+  async record<Facts extends StageFacts>(
+    title: string,
+    query: Sql | undefined,
+    work: () => Promise<Facts>,
+  ): Promise<Facts> {
+    const started = performance.now();
+    const facts = await work();
+    if (this.#storeFolder === undefined) return facts;
+    const sql = query && printSql(query).replaceAll(`'${this.#storeFolder.replaceAll("'", "''")}/`, "'");
+    const { rows, tasks = 0, notes = [] } = facts;
+    const milliseconds = performance.now() - started;
+    this.stages.push({ title, sql, notes: [...notes, ...filesRead(sql ?? "")], tasks, rows, milliseconds });
+    return facts;
+  }
+}
+
+function filesRead(sql: string): string[] {
+  const files = [...new Set(sql.match(/'segments\/[^']+\.parquet'/g))];
+  const links = files.filter((file) => file.endsWith("links.parquet'")).length;
+  if (files.length === 0) return [];
+  return [`Reads ${files.length} of the store's files${links > 0 ? `, ${links} of them linking tables` : ""}`];
+}

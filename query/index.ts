@@ -1,0 +1,15 @@
+import type { AnyTask } from "../workers/index.ts";
+import { compute } from "./execution/compute-task.ts";
+import { prepareBatch } from "./execution/geometry-parts.ts";
+import { joinParts } from "./execution/join-task.ts";
+
+export { QueryEngine } from "./engine.ts";
+export { cancellation } from "./execution/cancellation.ts";
+export type { GraphSelection } from "./execution/exporting.ts";
+export type { UpdateReport } from "./execution/updating.ts";
+export type { ExplainedStage, Explanation } from "./explanation.ts";
+export type { Optimisations, QueryOptions } from "./options.ts";
+export * from "./results/index.ts";
+export { SparqlSyntaxError } from "./syntax/parser.ts";
+
+export const QUERY_TASKS: readonly AnyTask[] = [compute, prepareBatch, joinParts];

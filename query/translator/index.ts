@@ -1,0 +1,15 @@
+export type { Context, GraphScope } from "./context.ts";
+export { decode } from "./decoding.ts";
+export { checkCall } from "./expressions.ts";
+export { DURATIONS, SMALLER_INTEGERS } from "./functions/casts.ts";
+export { geometryFunctionOf } from "./functions/geometry.ts";
+export { distinctOn } from "./grouping-terms.ts";
+export { materialise } from "./materialising.ts";
+export { outputQuery } from "./output.ts";
+export { ColumnNames, type Relation } from "./relation.ts";
+export { SQL_MACROS } from "./sql-macros.ts";
+export * from "./stages.ts";
+export { storedMatches } from "./stored-matches.ts";
+export { instantiate, QUAD_PARTS } from "./templates.ts";
+export { translate } from "./translate.ts";
+export { VariableUsage } from "./variable-usage.ts";

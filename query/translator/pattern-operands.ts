@@ -1,0 +1,114 @@
+// Turns a join's triple patterns into operands, reading geometries by row id and through linking tables where it can.
+import { Kind } from "../../rdf/index.ts";
+import { type Expression, freshVariable, type Slot, type Triple, variable } from "../algebra.ts";
+import { namesIn, slotsOf, subexpressions } from "../algebra-walk.ts";
+import type { Context } from "./context.ts";
+import { geometryFunctionOf } from "./functions/geometry.ts";
+import { canLink, type LinkScan, linkTablesOf, scanLinks } from "./link-scan.ts";
+import type { Operand } from "./operand.ts";
+import { matchesOf, type Scan, scanTriple, subjectsIn, tablesOf } from "./triple-scan.ts";
+
+/** The filters come back reading each geometry from its row id. */
+export function patternOperands(context: Context, triples: readonly Triple[], given: readonly Expression[]) {
+  const subjects = namesIn(triples.map((triple) => triple.subject));
+  const isSubject = (slot: Slot) => slot.kind === "variable" && subjects.includes(slot.name);
+  const scans: Scan[] = triples.map((triple) => ({ ...triple, objectIsNode: isSubject(triple.object) }));
+  const geometries = scans.filter((scan) => holdsOnlyGeometries(context, scan));
+  const others = scans.filter((scan) => !geometries.includes(scan));
+  const operands: Operand[] = [];
+  let filters = given;
+  for (const scan of geometries) {
+    const [name] = namesIn([scan.object]);
+    const needsText = context.usage.needsLexicalForm(name);
+    if (needsText && !filters.some((filter) => geometryArguments(filter).includes(name))) {
+      others.push(scan);
+      continue;
+    }
+    // The text of a geometry is large, so it is fetched last, for the solutions that are left.
+    const handle = needsText ? freshVariable(name) : name;
+    const geometry = { ...scan, object: variable(handle), handleOnly: true, rowVariable: freshVariable("row") };
+    const at = others.findIndex((link) => canLink(context, { link, geometry }));
+    operands.push(geometryOperand(context, geometry, at < 0 ? undefined : others.splice(at, 1)[0]));
+    if (!needsText) continue;
+    filters = filters.map((filter) => withGeometryArgument(filter, name, handle));
+    operands.push(scanOperand(context, { ...scan, rowVariable: geometry.rowVariable }));
+  }
+  return { operands: [...others.map((scan) => scanOperand(context, scan)), ...operands], filters };
+}
+
+function holdsOnlyGeometries(context: Context, scan: Scan): boolean {
+  if (scan.predicate.kind !== "constant" || scan.object.kind !== "variable") return false;
+  const { statistics } = tablesOf(context, scan);
+  return statistics.length === 1 && statistics[0].kind === Kind.geometry;
+}
+
+function geometryArguments(filter: Expression): string[] {
+  return subexpressions(filter).flatMap((part) => {
+    const parameters = part.kind === "call" ? geometryFunctionOf(part.name)?.parameters : undefined;
+    return part.kind === "call" ? namesIn(part.args.filter((_, at) => parameters?.[at] === "geometry")) : [];
+  });
+}
+
+function withGeometryArgument(expression: Expression, name: string, handle: string): Expression {
+  if (expression.kind !== "call") return expression;
+  const parameters = geometryFunctionOf(expression.name)?.parameters;
+  const args = expression.args.map((argument, at) =>
+    argument.kind === "variable" && argument.name === name && parameters?.[at] === "geometry"
+      ? variable(handle)
+      : withGeometryArgument(argument, name, handle),
+  );
+  return { ...expression, args };
+}
+
+function variablesOfScans(...scans: Scan[]): string[] {
+  return [
+    ...new Set(scans.flatMap((scan) => [...namesIn(slotsOf(scan)), ...(scan.rowVariable ? [scan.rowVariable] : [])])),
+  ];
+}
+
+function scanOperand(context: Context, scan: Scan): Operand {
+  const tables = tablesOf(context, scan);
+  const variables = variablesOfScans(scan);
+  const [subject, object] = [scan.subject, scan.object].map((slot) => namesIn([slot])[0]);
+  const values = tables.statistics.reduce((sum, part) => sum + part.values, 0);
+  const keys = [subject, scan.rowVariable].flatMap((key) => key ?? []);
+  return {
+    variables,
+    certain: variables,
+    rows: matchesOf(context, scan, tables),
+    distinctOf: (name) =>
+      name === subject ? subjectsIn(tables) : name === object || name === scan.rowVariable ? values : 1,
+    tables: { rows: tables.rows, files: tables.files, keys },
+    looksUp: subject !== undefined && tables.predicates ? object : undefined,
+    open: (known) => scanTriple(context, scan, known),
+  };
+}
+
+function geometryOperand(context: Context, geometry: Scan & { rowVariable: string }, link: Scan | undefined): Operand {
+  const { predicates = [], rows: indexed } = tablesOf(context, geometry);
+  const operand = link ? linkOperand(context, { link, geometry }) : scanOperand(context, geometry);
+  const [name] = namesIn([geometry.object]);
+  return {
+    ...operand,
+    looksUp: undefined,
+    geometry: { variable: name, key: geometry.rowVariable, predicates, indexed },
+  };
+}
+
+function linkOperand(context: Context, scan: LinkScan): Operand {
+  const { link, geometry } = scan;
+  const { rows: linked, files } = linkTablesOf(context, scan);
+  const share = (part: Scan) => matchesOf(context, part) / Math.max(1, tablesOf(context, part).rows);
+  const expected = linked * Math.min(share(link), share(geometry));
+  const rows = expected > 0 ? Math.max(1, expected) : 0;
+  const variables = variablesOfScans(link, geometry);
+  const graphs = namesIn([link.graph, geometry.graph].flatMap((graph) => graph ?? []));
+  return {
+    variables,
+    certain: variables,
+    rows,
+    distinctOf: (name) => (graphs.includes(name) ? 1 : linked),
+    tables: { rows: linked, files: files.length, keys: [...namesIn([link.subject]), geometry.rowVariable ?? ""] },
+    open: (known) => scanLinks(context, scan, rows, known),
+  };
+}

@@ -1,0 +1,68 @@
+// What the translator asks of whoever runs the query. Each request is a stage, whose size then guides the next.
+import type { BlankNode, Literal, NamedNode } from "@rdfjs/types";
+import type { Box, SpatialTest } from "../../geometry/index.ts";
+import type { IdRange, Sql } from "../../storage/index.ts";
+
+/** An expression that workers evaluate in JavaScript: geometry functions, and the few built-ins that DuckDB lacks. */
+export type Program =
+  | { kind: "input"; index: number }
+  | { kind: "constant"; lex: string; type: string }
+  | { kind: "call"; name: string; args: Program[] };
+
+/** The `type` of a node, for a program. An unbound input has the empty type. */
+export const NODE_TYPE = "node";
+
+export interface Computation {
+  program: Program;
+  /** A query with a `key`, and for each input n `row_n` (-1 unless a stored geometry), `lex_n` and `type_n`. */
+  inputs?: Sql;
+  inputCount: number;
+  /** The inputs are sorted by key, and the program's outermost call is an aggregate over those with one key. */
+  aggregates?: boolean;
+}
+
+export interface StageResult {
+  /** What can stand after FROM. */
+  table: Sql;
+  rows: number;
+}
+
+export type GeometrySource =
+  /** Every stored geometry of these predicates: no SQL runs. */
+  | { kind: "index"; predicates: readonly number[] }
+  /** The stored geometries whose row ids a query lists. */
+  | { kind: "rows"; query: Sql }
+  | ({ kind: "computed" } & Computation);
+
+/** One side of a spatial join, ready for the workers. Stored geometries go by row id, computed ones by key. */
+export interface Geometries {
+  count: number;
+  boxes: readonly Box[];
+}
+
+export interface Pairs extends StageResult {
+  /** The table's columns are `left_key` and `right_key`; these cover their values. */
+  left: KeySummary;
+  right: KeySummary;
+}
+
+export interface KeySummary {
+  ranges: IdRange[];
+  distinct: number;
+}
+
+export interface Stages {
+  /** Ids for those IRIs and blank nodes that the store knows. */
+  findNodes(texts: readonly string[]): Promise<ReadonlyMap<string, number>>;
+  materialise(title: string, query: Sql): Promise<StageResult>;
+  /** For each column of a small table, ranges that cover its ids. */
+  idRanges(table: Sql, columns: readonly Sql[]): Promise<IdRange[][]>;
+  /** The table has `key`, `lex`, `type`, `kind`, `num` and `micros`, and no row where the program fails. */
+  compute(title: string, computation: Computation): Promise<StageResult>;
+  geometries(title: string, source: GeometrySource): Promise<Geometries>;
+  spatialJoin(title: string, left: Geometries, right: Geometries, test: SpatialTest): Promise<Pairs>;
+  /** The IRIs that a query's one column lists. */
+  iris(title: string, query: Sql): Promise<string[]>;
+  /** When `silent`, a failure gives one empty solution. */
+  service(endpoint: string, query: string, silent: boolean): Promise<Map<string, NamedNode | BlankNode | Literal>[]>;
+}
