@@ -1,3 +1,4 @@
+export type { GenerationOptions, GeodataFormat, MappingOptions, ReadingOptions } from "./geotriples/index.ts";
 export * from "./library/index.ts";
 export type { GeometryReport, LoadProgress, SkippedStatement, TripleFormat } from "./loader/index.ts";
 export type {

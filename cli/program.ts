@@ -3,15 +3,30 @@ import { Command } from "commander";
 import { addCompact } from "./commands/compact.ts";
 import { addDemo } from "./commands/demo.ts";
 import { addExport } from "./commands/export.ts";
+import { addGeoTriplesCommands } from "./commands/geotriples-aliases.ts";
 import { addInfo } from "./commands/info.ts";
 import { addLoad } from "./commands/load.ts";
+import { addMapping } from "./commands/mapping.ts";
 import { addQuery } from "./commands/query.ts";
 import { addServe } from "./commands/serve.ts";
+import { addTransform } from "./commands/transform.ts";
 import { addUpdate } from "./commands/update.ts";
 import { examples } from "./flags.ts";
 
 /** Each imports the library only when it runs, so that --help is instant. */
-const COMMANDS = [addLoad, addQuery, addUpdate, addServe, addInfo, addCompact, addExport, addDemo];
+const COMMANDS = [
+  addLoad,
+  addQuery,
+  addUpdate,
+  addServe,
+  addMapping,
+  addTransform,
+  addInfo,
+  addCompact,
+  addExport,
+  addDemo,
+  addGeoTriplesCommands,
+];
 
 export function createProgram(): Command {
   const { version, description } = createRequire(import.meta.url)("periplus/package.json");

@@ -2,3 +2,4 @@ export type { DataInput, InputOptions, LoadInput, QuadInput } from "./load-input
 export type { ResourceOptions } from "./resources.ts";
 export { type CompactOptions, type LoadOptions, type LoadReport, Store, type StoreOptions } from "./store.ts";
 export type { StoreInfo } from "./store-info.ts";
+export * from "./transform.ts";

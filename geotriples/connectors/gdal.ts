@@ -1,0 +1,128 @@
+import { realpathSync, statSync } from "node:fs";
+import { CRS84 } from "../../geometry/index.ts";
+import { messageOf, XSD } from "../../rdf/index.ts";
+import { crsDescribedBy, crsNamed } from "../geometries/placement.ts";
+import { inputError } from "../problems.ts";
+import { readRange } from "../scratch-file.ts";
+import { openCsv, surveyLayout } from "./csv.ts";
+import { CsvRecords } from "./csv-records.ts";
+import { inUtf8 } from "./encodings.ts";
+import { type ExportedLayer, exportWithGdal, type GdalField } from "./gdal-export.ts";
+import { inferredColumns, withGeometry } from "./geometry-columns.ts";
+import { type Column, type DataFile, distinctNames, type Opening, type Table } from "./table.ts";
+import { refuseExternalEntities } from "./xml-stream.ts";
+
+const HEAD_BYTES = 1 << 20;
+
+const DATATYPES: Record<string, string> = {
+  Integer: XSD.integer,
+  Integer64: XSD.integer,
+  Real: XSD.double,
+  Date: XSD.date,
+  DateTime: XSD.dateTime,
+  Time: XSD.time,
+  Binary: XSD.hexBinary,
+};
+
+function exportLayers(path: string, label: string, driver: string, opening: Opening): Promise<ExportedLayer[]> {
+  const input = { path: realpathSync(path), label, driver, folder: opening.scratchPath() };
+  return opening.pool.run(exportWithGdal, input, { signal: opening.signal });
+}
+
+/** GDAL exports each layer as CSV, which then splits and maps like any other. */
+export async function openWithGdal(file: DataFile, opening: Opening, driver: string): Promise<Table[]> {
+  const isXml = driver === "GML" || driver === "GPX";
+  const { path } = isXml ? await inUtf8(file, opening) : file;
+  if (isXml) refuseExternalEntities(readRange(path, 0, HEAD_BYTES).toString(), file.label);
+  const layers = await exportLayers(path, file.label, driver, opening);
+  const tables: Table[] = [];
+  for (const layer of layers) {
+    const label = layers.length > 1 ? `${file.label} (${layer.name})` : file.label;
+    tables.push(await tableOf(layer, label, opening, driver));
+  }
+  return tables;
+}
+
+function headerOf(path: string): { cells: string[]; bytes: number } {
+  const text = readRange(path, 0, HEAD_BYTES).toString();
+  const records = new CsvRecords(text, ",");
+  return { cells: records.next() ?? [], bytes: Buffer.byteLength(text.slice(0, records.at)) };
+}
+
+async function tableOf(layer: ExportedLayer, label: string, opening: Opening, driver: string): Promise<Table> {
+  const { name, path, fields, geometryFields, featureCount } = layer;
+  const fieldNames = distinctNames([
+    ...fields.map((field) => field.name),
+    ...geometryFields.map((field) => field.name || "geometry"),
+  ]);
+  const names = [...fieldNames.slice(fields.length), ...fieldNames.slice(0, fields.length)];
+  const header = headerOf(path);
+  // GDAL ends a header of one name with a comma.
+  if (header.cells.filter((cell) => cell !== "").length !== names.length) {
+    throw inputError(`Cannot read ${label}: GDAL gave other columns than it described: ${header.cells.join(", ")}`);
+  }
+  const layout = { delimiter: ",", names, start: header.bytes, end: statSync(path).size, firstLine: 1 };
+  const { slices, profiles } = await surveyLayout(path, layout, opening, true);
+  const rows = slices.reduce((sum, slice) => sum + slice.rows, 0);
+  if (rows < featureCount)
+    throw inputError(`${label} is damaged: only ${rows} of its ${featureCount} features can be read`);
+  const surveyed = {
+    label,
+    names,
+    profiles,
+    options: { ...opening.options, delimiter: ",", decimal: "point" as const },
+  };
+  const columns = inferredColumns(surveyed).map((inferred, at): Column => {
+    if (at < geometryFields.length) {
+      return { name: names[at], geometry: { crs: opening.options.crs ? undefined : crsOf(geometryFields[at], label) } };
+    }
+    const field = fields[at - geometryFields.length];
+    const datatype = driver === "GML" && field.type === "String" ? inferred.datatype : datatypeOf(field);
+    const isList = field.type.endsWith("List") || undefined;
+    return datatype
+      ? { name: names[at], datatype, spelling: { dayFirst: true, ...inferred.spelling, decimalComma: false } }
+      : { name: names[at], isList };
+  });
+  return {
+    name,
+    label,
+    columns: geometryFields.length > 0 ? columns : withGeometry(columns, surveyed),
+    typed: true,
+    slices,
+  };
+}
+
+function datatypeOf({ type, subType }: GdalField): string | undefined {
+  return subType === "Boolean" && type === "Integer" ? XSD.boolean : DATATYPES[type];
+}
+
+function crsOf({ coordinateSystem }: ExportedLayer["geometryFields"][number], label: string): string | undefined {
+  if (!coordinateSystem || /^\w+\["Undefined/i.test(coordinateSystem.wkt)) return undefined;
+  return crsOfProjJson(coordinateSystem.projjson, coordinateSystem.wkt, label);
+}
+
+/** A CRS by its identifier, or else by its description. */
+export function crsOfProjJson(projjson: unknown, description: string, label: string): string {
+  const { id, components } = Object(projjson);
+  // Of a compound CRS, the first part is the horizontal one.
+  const { authority, code } = Object(components?.[0]?.id ?? id);
+  try {
+    if (authority === "EPSG" && Number(code) === 4979) return CRS84;
+    return authority === "EPSG" || authority === "OGC" ? crsNamed(`${authority}:${code}`) : crsDescribedBy(description);
+  } catch (error) {
+    throw inputError(`Cannot use the CRS of ${label}, so name one with --crs. ${messageOf(error)}`);
+  }
+}
+
+/** A sheet may have titles, blank rows and numbers as text, so it is read as a CSV that someone typed. */
+export async function openWorkbook(file: DataFile, opening: Opening): Promise<Table[]> {
+  const sheets = await exportLayers(file.path, file.label, "XLSX", opening);
+  const options = { ...opening.options, delimiter: ",", encoding: undefined };
+  const tables: Table[] = [];
+  for (const { name, path } of sheets) {
+    const names = sheets.length > 1 ? { name, label: `${file.label} (${name})` } : file;
+    // The first line holds the names that GDAL made up.
+    tables.push(...(await openCsv({ ...names, path }, { ...opening, options }, headerOf(path).bytes)));
+  }
+  return tables;
+}

@@ -1,0 +1,66 @@
+export const POINT = 1;
+export const LINE_STRING = 2;
+export const POLYGON = 3;
+export const MULTI_POINT = 4;
+export const MULTI_LINE_STRING = 5;
+export const MULTI_POLYGON = 6;
+export const COLLECTION = 7;
+
+/** Indexed by WKB type. */
+export const TYPE_NAMES = [
+  "Geometry",
+  "Point",
+  "LineString",
+  "Polygon",
+  "MultiPoint",
+  "MultiLineString",
+  "MultiPolygon",
+  "GeometryCollection",
+];
+
+/** What ISO WKB adds to a type code for each further ordinate. */
+export const WITH_Z = 1000;
+export const WITH_M = 2000;
+
+export const MAX_NESTING = 32;
+
+export function typeCodeOf(wkb: Uint8Array): number {
+  return wkb[1] | (wkb[2] << 8);
+}
+
+export function ordinatesOf(typeCode: number): number {
+  return typeCode < WITH_Z ? 2 : typeCode < WITH_Z + WITH_M ? 3 : 4;
+}
+
+export function hasZ(typeCode: number): boolean {
+  return Math.floor(typeCode / 1000) % 2 === 1;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** Tells where each position of little-endian ISO WKB starts, and the type of what it belongs to. */
+export function forEachPosition(view: DataView, visit: (at: number, type: number) => void, start = 0): number {
+  const code = view.getUint32(start + 1, true);
+  const [type, step] = [code % 1000, ordinatesOf(code) * 8];
+  let at = start + 5;
+  if (type === POINT) {
+    if (!Number.isNaN(view.getFloat64(at, true))) visit(at, type);
+    return at + step;
+  }
+  let parts = 1;
+  if (type !== LINE_STRING) {
+    parts = view.getUint32(at, true);
+    at += 4;
+  }
+  for (; parts > 0; parts--) {
+    if (type > POLYGON) {
+      at = forEachPosition(view, visit, at);
+      continue;
+    }
+    const end = at + 4 + view.getUint32(at, true) * step;
+    for (at += 4; at < end; at += step) visit(at, type);
+  }
+  return at;
+}

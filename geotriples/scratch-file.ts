@@ -1,0 +1,54 @@
+import { closeSync, openSync, readSync, renameSync, writeFileSync } from "node:fs";
+
+/** A task's output. It appears whole or not at all, so the task can run twice. */
+export class ScratchFile {
+  bytes = 0;
+  readonly #path: string;
+  readonly #unfinishedPath: string;
+  #file: number | undefined;
+
+  constructor(path: string) {
+    this.#path = path;
+    this.#unfinishedPath = `${path}.${process.pid}`;
+    this.#file = openSync(this.#unfinishedPath, "w");
+  }
+
+  static async write<Result>(path: string, fill: (file: ScratchFile) => Promise<Result>): Promise<Result> {
+    const file = new ScratchFile(path);
+    try {
+      const result = await fill(file);
+      file.#close();
+      renameSync(file.#unfinishedPath, file.#path);
+      return result;
+    } finally {
+      file.#close();
+    }
+  }
+
+  append(data: Uint8Array | string): void {
+    if (this.#file === undefined) throw new Error(`${this.#path} is closed`);
+    const bytes = typeof data === "string" ? Buffer.from(data) : data;
+    writeFileSync(this.#file, bytes);
+    this.bytes += bytes.length;
+  }
+
+  #close(): void {
+    if (this.#file !== undefined) closeSync(this.#file);
+    this.#file = undefined;
+  }
+}
+
+/** The bytes from `start` to `end`, or as many of them as the file has. */
+export function readRange(path: string, start: number, end: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(Math.max(0, end - start));
+  const file = openSync(path, "r");
+  try {
+    let filled = 0;
+    for (let count = 1; count > 0 && filled < bytes.length; filled += count) {
+      count = readSync(file, bytes, filled, bytes.length - filled, start + filled);
+    }
+    return bytes.subarray(0, filled);
+  } finally {
+    closeSync(file);
+  }
+}
