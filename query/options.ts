@@ -1,3 +1,5 @@
+import type { Thresholds } from "./thresholds.ts";
+
 /** Each can be turned off to measure what it gains. None changes an answer. */
 export interface Optimisations {
   /** Algebra rewrites, join ordering, and pruning by ids found along the way. */
@@ -30,4 +32,5 @@ export interface QueryOptions {
   timeout?: number;
   signal?: AbortSignal;
   optimisations?: Partial<Optimisations>;
+  thresholds?: Partial<Thresholds>;
 }

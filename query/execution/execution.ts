@@ -7,6 +7,7 @@ import { printOperation } from "../algebra-printer.ts";
 import { forEachOperation, namesIn, ownExpressions, slotsOf, subexpressions } from "../algebra-walk.ts";
 import type { Optimisations, QueryOptions } from "../options.ts";
 import { optimise } from "../rewrites/index.ts";
+import { THRESHOLDS } from "../thresholds.ts";
 import {
   ColumnNames,
   type Context,
@@ -84,6 +85,7 @@ export class Execution {
       graphs: graphScopeOf(dataset, ids, options),
       usage: new VariableUsage(plan, [...variables, ...namesIn(template.flatMap(slotsOf))]),
       optimisations,
+      thresholds: { ...THRESHOLDS, ...options.thresholds },
       now: this.#now,
       translate: (operation) => translate(context, operation),
     };

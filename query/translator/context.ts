@@ -1,6 +1,7 @@
 import type { Snapshot } from "../../storage/index.ts";
 import type { Operation } from "../algebra.ts";
 import type { Optimisations } from "../options.ts";
+import type { Thresholds } from "../thresholds.ts";
 import type { ColumnNames, Relation } from "./relation.ts";
 import type { Stages } from "./stages.ts";
 import type { VariableUsage } from "./variable-usage.ts";
@@ -22,6 +23,7 @@ export interface Context {
   readonly graphs: GraphScope;
   readonly usage: VariableUsage;
   readonly optimisations: Optimisations;
+  readonly thresholds: Thresholds;
   readonly now: Date;
   translate(operation: Operation): Promise<Relation>;
 }

@@ -8,7 +8,7 @@ import { lookUp } from "./decoding.ts";
 import { distinctOn } from "./grouping-terms.ts";
 import { sameOrBothUnbound } from "./joins.ts";
 import { booleanTerm } from "./literals.ts";
-import { FEW_SOLUTIONS, materialise, numbered } from "./materialising.ts";
+import { materialise, numbered } from "./materialising.ts";
 import { keeping, Projection, type Relation, renamed, termIn } from "./relation.ts";
 import type { Scope } from "./scope.ts";
 import type { Term } from "./term.ts";
@@ -20,7 +20,8 @@ export function translateExists(scope: Scope, pattern: Operation): Term {
   const found = context.names.next("found");
   return scope.provide(booleanTerm(sql`${found} IS NOT NULL`, true), async (given) => {
     const joinsPlainly = outer.every((variable) => termIn(given, variable).certain) && isUncorrelated(pattern, outer);
-    const standsAlone = outer.length === 0 || (joinsPlainly && (given.rows > FEW_SOLUTIONS || given.rows <= 1));
+    const seedingPays = given.rows > 1 && given.rows <= context.thresholds.fewSolutions;
+    const standsAlone = outer.length === 0 || (joinsPlainly && !seedingPays);
     const relation = standsAlone ? given : await materialise(context, "Solutions to test with EXISTS", given);
     if (relation.rows === 0) return relation;
     const inner = standsAlone

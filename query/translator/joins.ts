@@ -7,9 +7,6 @@ import { isBound, isOnly, LITERALS, NODES, narrowed, type Term, typeOf } from ".
 import { firstBound } from "./term-merging.ts";
 import { unionOf } from "./unions.ts";
 
-/** From this many comparisons on, it pays to set apart the rows that keep a join from using a hash table. */
-const MANY_COMPARISONS = 4_000_000;
-
 function equal(a: Sql | undefined, b: Sql | undefined, nullsEqual = false): Sql {
   if (a?.kind === "value" && b?.kind === "value") return toSql(a.value === b.value);
   return nullsEqual ? sql`${a ?? null} IS NOT DISTINCT FROM ${b ?? null}` : sql`${a ?? null} = ${b ?? null}`;
@@ -146,7 +143,8 @@ async function splitByBoundness(
   const shared = sharedVariables(side, other);
   const isKey = (variable: string) => termIn(side, variable).certain && termIn(other, variable).certain;
   const variable = shared.find((name) => !termIn(side, name).certain);
-  if (variable === undefined || shared.some(isKey) || side.rows * other.rows < MANY_COMPARISONS) return undefined;
+  const isSmall = side.rows * other.rows < context.thresholds.manyComparisons;
+  if (variable === undefined || shared.some(isKey) || isSmall) return undefined;
   const table = await materialise(context, `Solutions to split by whether they bind ?${variable}`, side);
   const [bound, unbound] = [renamed(table, context.names), renamed(table, context.names)];
   const withIt = withTerms(filtered(bound, isBound(termIn(bound, variable))), [

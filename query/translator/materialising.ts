@@ -4,14 +4,6 @@ import type { Context } from "./context.ts";
 import { liveColumns, NO_SOLUTION, type Relation, selectList, termIn, withTerms } from "./relation.ts";
 import { kinds, NODES, type Term } from "./term.ts";
 
-/** A table this large takes long enough to scan that it pays to find out first which part of it is wanted. */
-const LARGE_TABLE = 200_000;
-/** Beyond this many solutions, their ids are spread too widely for that. */
-export const FEW_SOLUTIONS = 100_000;
-/** DuckDB itself passes this many join keys on to a scan, though it then still opens every file. */
-const KEYS_PASSED_ON = 50;
-const MANY_FILES = 24;
-
 /** Runs the relation now. Its columns keep their names. */
 export async function materialise(context: Context, title: string, relation: Relation): Promise<Relation> {
   if (relation.isTable || relation.rows === 0) return relation;
@@ -34,9 +26,10 @@ export async function numbered(context: Context, title: string, relation: Relati
   return withTerms({ ...table, from, isTable: false }, [[key, keyTerm(column, { distinct: table.rows })]]);
 }
 
-export function paysToFocus({ optimisations }: Context, relation: Relation, target: { rows: number; files: number }) {
-  if (!optimisations.planner || target.rows < LARGE_TABLE || relation.rows > FEW_SOLUTIONS) return false;
-  return relation.rows > KEYS_PASSED_ON || target.files > MANY_FILES;
+export function paysToFocus(context: Context, relation: Relation, target: { rows: number; files: number }) {
+  const { largeTable, fewSolutions, keysPassedOn, manyFiles } = context.thresholds;
+  if (!context.optimisations.planner || target.rows < largeTable || relation.rows > fewSolutions) return false;
+  return relation.rows > keysPassedOn || target.files > manyFiles;
 }
 
 /** Runs the relation now, to learn where the ids of these variables lie. Scans that join on them then read only there. */
@@ -51,7 +44,7 @@ export async function withRanges(
   });
   if (unknown.length === 0) return relation;
   const table = await materialise(context, "Solutions so far, to find where their ids lie", relation);
-  if (table.rows === 0 || table.rows > FEW_SOLUTIONS) return table;
+  if (table.rows === 0 || table.rows > context.thresholds.fewSolutions) return table;
   const ids = unknown.flatMap((variable) => termIn(table, variable).id ?? []);
   const ranges = await context.stages.idRanges(table.from, ids);
   return withTerms(

@@ -3,7 +3,7 @@ import { mentionedIn, variablesIn, variablesOf } from "../algebra-walk.ts";
 import { flattenJoins } from "../rewrites/index.ts";
 import type { Context } from "./context.ts";
 import { leftJoin } from "./joins.ts";
-import { FEW_SOLUTIONS, numbered, paysToFocus } from "./materialising.ts";
+import { numbered, paysToFocus } from "./materialising.ts";
 import { keeping, type Relation, termIn } from "./relation.ts";
 import { tablesOf } from "./triple-scan.ts";
 
@@ -30,12 +30,13 @@ export async function translateOptional(
 }
 
 function narrowsDown(context: Context, left: Relation, right: Operation): boolean {
-  if (!context.optimisations.planner || left.rows > FEW_SOLUTIONS) return false;
+  const { fewSolutions } = context.thresholds;
+  if (!context.optimisations.planner || left.rows > fewSolutions) return false;
   const inputs = right.kind === "join" ? right.inputs : [right];
   return inputs.some((input) => {
     if (input.kind !== "triple") return input.kind === "path";
     const tables = tablesOf(context, input);
     // Through a join of several patterns, DuckDB passes on the keys of the left side to one scan at most.
-    return paysToFocus(context, inputs.length > 1 ? { ...left, rows: FEW_SOLUTIONS } : left, tables);
+    return paysToFocus(context, inputs.length > 1 ? { ...left, rows: fewSolutions } : left, tables);
   });
 }

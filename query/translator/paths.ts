@@ -23,8 +23,6 @@ import { bindSlots } from "./slots.ts";
 import { LITERALS, type Term } from "./term.ts";
 import { aliased, align, unionOf } from "./unions.ts";
 
-/** Each round of the recursion reads the steps again, so a few are kept in memory. Many stay in their files. */
-const FEW_STEPS = 200_000;
 const GUESSED_REACH = 20;
 
 export function pathOperand(context: Context, path: Path, siblings: readonly Triple[]): Operand {
@@ -55,7 +53,7 @@ async function translatePath(
   const graph = namesIn(path.graph ? [path.graph] : []);
   const translated = await context.translate(path.step);
   const steps =
-    path.repeats && translated.rows <= FEW_STEPS
+    path.repeats && translated.rows <= context.thresholds.fewSteps
       ? await materialise(context, "Steps of a path", translated)
       : translated;
   const isFree = rank(origin) === 0;
