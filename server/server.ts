@@ -1,7 +1,7 @@
 import type { AddressInfo } from "node:net";
 import compress from "@fastify/compress";
 import cors from "@fastify/cors";
-import Fastify, { type FastifyInstance } from "fastify";
+import Fastify, { type FastifyInstance, LogController } from "fastify";
 import { PeriplusError, type Store } from "../index.ts";
 import { messageOf } from "../rdf/index.ts";
 import { type Exchange, handler, type Service } from "./exchange.ts";
@@ -61,7 +61,7 @@ async function application(service: Service): Promise<FastifyInstance> {
   const app = Fastify({
     http: { maxHeaderSize: MAX_HEADER_BYTES },
     logger: { level: settings.logLevel, stream: settings.logStream },
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     routerOptions: { querystringParser: () => ({}) },
     frameworkErrors: sendError,
   });

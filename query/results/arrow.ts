@@ -1,4 +1,5 @@
 import {
+  AsyncByteQueue,
   Bool,
   type DataType,
   Field,
@@ -24,16 +25,31 @@ const COLUMNS: Record<ColumnType, { type: DataType; parse(text: string): unknown
   VARCHAR: { type: new Utf8(), parse: (text) => text },
 };
 
+/** Arrow's own queue knows no back-pressure. This one hands over what was written since it was last asked. */
+class DrainableSink extends AsyncByteQueue {
+  readonly #written: Uint8Array[] = [];
+
+  override write(bytes: Uint8Array): void {
+    this.#written.push(bytes);
+  }
+
+  drain(): Buffer {
+    return Buffer.concat(this.#written.splice(0));
+  }
+}
+
 export async function* writeArrow(solutions: Solutions): AsyncGenerator<Uint8Array> {
   const table = await SpooledTable.create();
   try {
     await table.fill(solutions);
-    const writer = new RecordBatchStreamWriter();
+    const sink = new DrainableSink();
+    const writer = new RecordBatchStreamWriter().reset(sink);
     for await (const rows of table.batches(BATCH_CHARACTERS)) {
       writer.write(recordBatch(solutions.variables, table, rows));
-      yield writer.toUint8Array(true);
+      yield sink.drain();
     }
-    yield writer.finish().toUint8Array(true);
+    writer.finish();
+    yield sink.drain();
   } finally {
     await table.remove();
   }
