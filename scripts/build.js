@@ -48,7 +48,8 @@ function installWhatIsMissing() {
 }
 
 function build() {
-  run(process.execPath, [COMPILER]);
+  // Types are the job of `npm run typecheck`. Without them every start is quicker.
+  run(process.execPath, [COMPILER, "--noCheck"]);
   for (const folder of LAYERS.filter((layer) => layer !== "web" && existsSync(`dist/${layer}`))) {
     for (const file of readdirSync(folder, { recursive: true })) {
       // The compiler leaves behind data files and the binary's launcher.
