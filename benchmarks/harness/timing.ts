@@ -27,8 +27,9 @@ export interface Repeats {
   limit: number;
 }
 
-/** A query is not repeated once it has used this many milliseconds: slow ones vary little. */
-const REPEAT_BUDGET = 5000;
+/** Slow queries vary little: warm runs end after this many milliseconds, and a very slow query has none. */
+const REPEAT_BUDGET = 3000;
+const TOO_SLOW_TO_REPEAT = 15_000;
 
 export async function timed<Value>(work: () => Promise<Value> | Value): Promise<{ ms: number; value: Value }> {
   const started = performance.now();
@@ -73,7 +74,8 @@ export async function measure(run: Runner, { runs, limit }: Repeats): Promise<Me
     const first = await run(true);
     if (!first?.answer) return { status: "timed out", limit };
     const times: number[] = [];
-    for (let spent = first.ms; times.length < runs && spent < REPEAT_BUDGET; ) {
+    const repeats = first.ms < TOO_SLOW_TO_REPEAT ? runs : 0;
+    for (let spent = 0; times.length < repeats && spent < REPEAT_BUDGET; ) {
       const repeat = await run(false);
       if (!repeat) break;
       if (repeat.bytes !== first.bytes)

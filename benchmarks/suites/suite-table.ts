@@ -1,4 +1,5 @@
 import type { Suite } from "../harness/suite.ts";
+import { transform } from "../transform.ts";
 import { concurrency } from "./concurrency.ts";
 import { geographica, strabo2 } from "./geographica.ts";
 import { micro } from "./micro.ts";
@@ -15,4 +16,5 @@ export const SUITES: Record<string, Suite> = {
   micro,
   scalability,
   concurrency,
+  transform,
 };

@@ -28,7 +28,8 @@ test("an answer tells apart rows that are paired differently or repeated", async
 test("the first run is cold, the median of the rest is warm, and a slow query runs once", async () => {
   const replay = (times) => async () => ({ ms: times.shift(), bytes: 1, answer: { rows: 1, digest: "a" } });
   expect(await measure(replay([90, 5, 30, 7]), { runs: 3, limit: 100 })).toMatchObject({ cold: 90, warm: 7 });
-  expect(await measure(replay([9000, 1]), { runs: 3, limit: 10_000 })).toMatchObject({ cold: 9000, warm: 9000 });
+  expect(await measure(replay([9000, 4000, 1]), { runs: 3, limit: 60_000 })).toMatchObject({ warm: 4000 });
+  expect(await measure(replay([20_000, 1]), { runs: 3, limit: 60_000 })).toMatchObject({ warm: 20_000 });
 });
 
 test("a peer's time limit bounds the ratio, and our own timeout misses every target", () => {
