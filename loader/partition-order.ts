@@ -1,5 +1,6 @@
 import { Kind } from "../rdf/index.ts";
 import type { QuadRows } from "./quad-rows.ts";
+import { orderByBucket, orderByIds } from "./radix-sort.ts";
 
 /** The rows of one predicate and kind of object, by subject, each quad once. */
 export interface Table {
@@ -15,11 +16,9 @@ export function sortIntoTables(rows: QuadRows, dropped: Uint8Array): Table[] {
   distinct.sort(([, a], [, b]) => a.predicate - b.predicate || a.kind - b.kind);
   const tableOfKey = new Map(distinct.map(([key], table) => [key, table]));
   const tableOfShape = Uint32Array.from(keys, (key) => tableOfKey.get(key) ?? 0);
-  const { order, starts } = sortByBucket(
-    bySubject(rows.subject),
-    distinct.length,
-    (row) => tableOfShape[rows.shape[row]],
-  );
+  const tableOfRow = new Uint32Array(rows.shape.length);
+  for (let row = 0; row < tableOfRow.length; row++) tableOfRow[row] = tableOfShape[rows.shape[row]];
+  const { order, starts } = orderByBucket(orderByIds(rows.subject), tableOfRow, distinct.length);
   return distinct
     .map(([, { predicate, kind }], table) => ({
       predicate,
@@ -27,37 +26,6 @@ export function sortIntoTables(rows: QuadRows, dropped: Uint8Array): Table[] {
       order: withoutRepeats(rows, order.subarray(starts[table], starts[table + 1]), dropped),
     }))
     .filter((table) => table.order.length > 0);
-}
-
-const DIGIT = 2 ** 11;
-
-/** A radix sort, which takes linear time as a partition's ids lie close together. */
-function bySubject(subjects: Float64Array): Uint32Array {
-  let order: Uint32Array = new Uint32Array(subjects.length);
-  let [least, most] = [Number.POSITIVE_INFINITY, 0];
-  for (let row = 0; row < subjects.length; row++) {
-    order[row] = row;
-    least = Math.min(least, subjects[row]);
-    most = Math.max(most, subjects[row]);
-  }
-  for (let unit = 1; unit <= most - least; unit *= DIGIT) {
-    order = sortByBucket(order, DIGIT, (row) => ((subjects[row] - least) / unit) & (DIGIT - 1)).order;
-  }
-  return order;
-}
-
-function sortByBucket(rows: Uint32Array, bucketCount: number, bucketOf: (row: number) => number) {
-  const buckets = new Uint32Array(rows.length);
-  const starts = new Uint32Array(bucketCount + 1);
-  for (let row = 0; row < rows.length; row++) {
-    buckets[row] = bucketOf(row);
-    starts[buckets[row] + 1]++;
-  }
-  for (let bucket = 0; bucket < bucketCount; bucket++) starts[bucket + 1] += starts[bucket];
-  const next = starts.slice();
-  const order = new Uint32Array(rows.length);
-  for (let at = 0; at < rows.length; at++) order[next[buckets[rows[at]]]++] = rows[at];
-  return { order, starts };
 }
 
 function withoutRepeats(rows: QuadRows, order: Uint32Array, dropped: Uint8Array): Uint32Array {

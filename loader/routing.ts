@@ -4,6 +4,7 @@ import { defineTask } from "../workers/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
 import { KEYS_PER_CHUNK, type Numbering } from "./numbering.ts";
 import { type QuadRows, QuadRowsBuilder } from "./quad-rows.ts";
+import { orderByIds } from "./radix-sort.ts";
 import { type RowSlice, readRows, writeRows } from "./row-files.ts";
 
 /** The first subject id of each partition, chosen so that they weigh about the same. */
@@ -60,44 +61,32 @@ function idsByKey({ chunk, chunkNumber, mappingPath }: Routing): Promise<Float64
   });
 }
 
-function partitionOf(id: number, starts: readonly number[]): number {
-  let [low, high] = [0, starts.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (starts[middle] <= id) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
+/** Each batch is sorted by subject already, so that the task that merges them reads memory in order. */
 function* split(rows: QuadRows, ids: Float64Array, starts: readonly number[]): Generator<[number, QuadRows]> {
-  const count = rows.shape.length;
-  const partitionOfKey = new Uint32Array(ids.length);
-  for (let key = 1; key < ids.length; key++) partitionOfKey[key] = partitionOf(ids[key], starts);
-  const members = starts.map(() => ({ rows: [] as number[], bytes: 0 }));
-  for (let row = 0; row < count; row++) {
-    const member = members[partitionOfKey[rows.subject[row]]];
-    member.rows.push(row);
-    member.bytes += rows.offsets[row + 1] - rows.offsets[row];
-  }
-  for (const [partition, member] of members.entries()) {
-    if (member.rows.length > 0) yield [partition, gather(rows, member.rows, member.bytes, ids)];
+  const { subject, offsets } = rows;
+  for (let row = 0; row < subject.length; row++) subject[row] = ids[subject[row]];
+  const order = orderByIds(subject);
+  for (let partition = 0, start = 0, end = 0; start < order.length; partition++, start = end) {
+    const limit = starts[partition + 1] ?? Number.POSITIVE_INFINITY;
+    let bytes = 0;
+    for (; end < order.length && subject[order[end]] < limit; end++) bytes += offsets[order[end] + 1] - offsets[order[end]];
+    if (end > start) yield [partition, gather(rows, order.subarray(start, end), bytes, ids)];
   }
 }
 
-function gather(rows: QuadRows, chosen: readonly number[], payloadBytes: number, ids: Float64Array): QuadRows {
+function gather(rows: QuadRows, chosen: Uint32Array, payloadBytes: number, ids: Float64Array): QuadRows {
   const output = new QuadRowsBuilder(chosen.length, payloadBytes);
   const shapeNumbers = new Int32Array(rows.shapes.length).fill(-1);
-  for (const row of chosen) {
+  for (let at = 0; at < chosen.length; at++) {
+    const row = chosen[at];
     const number = rows.shape[row];
     const shape = rows.shapes[number];
     if (shapeNumbers[number] < 0) {
-      shapeNumbers[number] =
-        output.shapes.push({ ...shape, predicate: ids[shape.predicate], graph: ids[shape.graph] }) - 1;
+      shapeNumbers[number] = output.shapes.push({ ...shape, predicate: ids[shape.predicate], graph: ids[shape.graph] }) - 1;
     }
     const isNode = shape.kind === Kind.iri;
     if (!isNode) output.payload.append(rows.payload, rows.offsets[row], rows.offsets[row + 1]);
-    output.add(shapeNumbers[number], ids[rows.subject[row]], isNode ? ids[rows.value[row]] : rows.value[row]);
+    output.add(shapeNumbers[number], rows.subject[row], isNode ? ids[rows.value[row]] : rows.value[row]);
   }
   return output.rows();
 }
