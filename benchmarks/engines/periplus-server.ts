@@ -1,10 +1,10 @@
 import { spawn } from "node:child_process";
 import { createInterface } from "node:readline";
-import { scriptPath } from "../harness/remote.ts";
+import { fileURLToPath } from "node:url";
 
 /** Runs `periplus serve` on a free loopback port. */
 export async function startServer(store: string) {
-  const cli = scriptPath("../../cli/periplus", import.meta.url).replace(/\.([jt]s)$/, ".c$1");
+  const cli = fileURLToPath(new URL("../../cli/periplus.cjs", import.meta.url));
   const server = spawn(process.execPath, [...process.execArgv, cli, "serve", store, "--port", "0"]);
   const kill = () => server.kill();
   process.on("exit", kill);
