@@ -5,6 +5,7 @@ import { addDemo } from "./commands/demo.ts";
 import { addExport } from "./commands/export.ts";
 import { addGeoTriplesCommands } from "./commands/geotriples-aliases.ts";
 import { addInfo } from "./commands/info.ts";
+import { addLink } from "./commands/link.ts";
 import { addLoad } from "./commands/load.ts";
 import { addMapping } from "./commands/mapping.ts";
 import { addQuery } from "./commands/query.ts";
@@ -21,6 +22,7 @@ const COMMANDS = [
   addServe,
   addMapping,
   addTransform,
+  addLink,
   addInfo,
   addCompact,
   addExport,

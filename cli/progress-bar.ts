@@ -1,5 +1,10 @@
-import type { LoadProgress } from "../index.ts";
 import { counted } from "./wording.ts";
+
+interface Progress {
+  phase: string;
+  fraction: number;
+  statements?: number;
+}
 
 const WIDTH = 24;
 const REDRAW_MS = 100;
@@ -15,7 +20,7 @@ export class ProgressBar {
   }
 
   /** Runs work that reports its progress, and removes the bar afterwards. */
-  async during<T>(work: (onProgress: (progress: LoadProgress) => void) => Promise<T>): Promise<T> {
+  async during<T>(work: (onProgress: (progress: Progress) => void) => Promise<T>): Promise<T> {
     try {
       return await work((progress) => this.#draw(progress));
     } finally {
@@ -28,12 +33,13 @@ export class ProgressBar {
     this.#drawnAt = undefined;
   }
 
-  #draw({ phase, fraction, statements }: LoadProgress): void {
+  #draw({ phase, fraction, statements }: Progress): void {
     if (!this.#enabled || (fraction > 0 && Date.now() - (this.#drawnAt ?? 0) < REDRAW_MS)) return;
     this.#drawnAt = Date.now();
     const done = Math.min(1, fraction || 0);
     const bar = "█".repeat(Math.round(done * WIDTH)).padEnd(WIDTH, "░");
-    const line = `${phase.padEnd(9)} ${bar} ${String(Math.floor(done * 100)).padStart(3)}%  ${counted(statements, "statement")}`;
+    const total = statements === undefined ? "" : counted(statements, "statement");
+    const line = `${phase.padEnd(9)} ${bar} ${String(Math.floor(done * 100)).padStart(3)}%  ${total}`;
     process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
   }
 }

@@ -1,3 +1,14 @@
+export {
+  type Evaluation,
+  type JedaiConfiguration,
+  type LinkMethod,
+  type LinkOptions,
+  type LinkProgress,
+  type LinkRelation,
+  type LinkReport,
+  type LinkSide,
+  readJedaiConfiguration,
+} from "./linking.ts";
 export type { DataInput, InputOptions, LoadInput, QuadInput } from "./load-inputs.ts";
 export type { ResourceOptions } from "./resources.ts";
 export { type CompactOptions, type LoadOptions, type LoadReport, Store, type StoreOptions } from "./store.ts";

@@ -1,5 +1,12 @@
 import type { Quad } from "@rdfjs/types";
-import { type LoadOutcome, type LoadSettings, loadSources, mergeFrom, mergeWhereDue } from "../loader/index.ts";
+import {
+  FAN_IN_OF_LOADS,
+  type LoadOutcome,
+  type LoadSettings,
+  loadSources,
+  mergeFrom,
+  mergeWhereDue,
+} from "../loader/index.ts";
 import {
   type Bindings,
   cancellation,
@@ -12,7 +19,9 @@ import {
   type UpdateReport,
 } from "../query/index.ts";
 import { PeriplusError } from "../rdf/index.ts";
-import { LAYOUTS, type Layout, StoreFolder, type Transaction, transact } from "../storage/index.ts";
+import { type Arrangement, StoreFolder, type Transaction, transact } from "../storage/index.ts";
+import { rearranged } from "./arrangement.ts";
+import { type LinkOptions, type LinkReport, runLinking } from "./linking.ts";
 import { type InputOptions, type LoadInput, resolveInputs } from "./load-inputs.ts";
 import { type ResourceOptions, type Resources, resourcesFor } from "./resources.ts";
 import { bytesIn, describeStore, type StoreInfo } from "./store-info.ts";
@@ -22,9 +31,8 @@ export interface StoreOptions extends ResourceOptions, Pick<LoadSettings, "parti
   create?: boolean;
 }
 
-export interface CompactOptions extends Pick<LoadSettings, "onProgress"> {
-  /** The store's layout from now on. A store starts out vertical. */
-  layout?: Layout;
+/** An arrangement that is given stays the store's for later writes too. */
+export interface CompactOptions extends Pick<LoadSettings, "onProgress">, Partial<Arrangement> {
   signal?: AbortSignal;
 }
 
@@ -89,7 +97,7 @@ export class Store {
       const { sources, ignored } = await resolveInputs([inputs].flat(), options, transaction.scratchFolder());
       if (options.replace) await this.#engine.clear(transaction, options.graph ?? null);
       const outcome = await loadSources(transaction, sources, settings);
-      await mergeWhereDue(transaction, this.#loadSettings({}));
+      await mergeWhereDue(transaction, this.#loadSettings({}), FAN_IN_OF_LOADS);
       const totals = { totalTriples: transaction.snapshot.tripleCount, totalBytes: bytesIn(transaction.snapshot) };
       return { ...outcome, ignored, ...totals, seconds: (performance.now() - started) / 1000 };
     });
@@ -133,6 +141,17 @@ export class Store {
     }
   }
 
+  /**
+   * Finds the spatial relations between two datasets and commits them as links, in place of those of an earlier run.
+   *
+   * @example
+   * const { counts } = await store.link({ source: "http://example.org/Country", target: "ports.shp" });
+   */
+  link(options: LinkOptions): Promise<LinkReport> {
+    const host = { engine: this.#engine, loading: this.#loadSettings({}) };
+    return runLinking(options, host, (work) => this.#write({ signal: options.signal }, work));
+  }
+
   /** All quads; or the triples of one named graph, or with `graph: null` of the default graph. */
   export(options: GraphSelection & Pick<QueryOptions, "signal" | "timeout"> = {}): GraphResult {
     return this.#engine.export(options);
@@ -162,17 +181,13 @@ export class Store {
   }
 
   /** This process's writes queue up here, so that only other processes ever wait for the lock. */
-  #write<T>({ layout, signal }: CompactOptions, work: (transaction: Transaction) => Promise<T>): Promise<T> {
+  #write<T>({ signal, ...given }: CompactOptions, work: (transaction: Transaction) => Promise<T>): Promise<T> {
     if (this.#closed) throw new PeriplusError("usage", "The store is closed");
-    if (layout !== undefined && !LAYOUTS.includes(layout)) {
-      throw new PeriplusError("usage", `There is no layout ${layout}: choose from ${LAYOUTS.join(", ")}`);
-    }
-    const inLayout = (transaction: Transaction) => {
-      const { snapshot } = transaction;
-      if (layout && layout !== snapshot.layout) transaction.snapshot = snapshot.withSegments(snapshot.segments, layout);
+    const arranged = (transaction: Transaction) => {
+      transaction.snapshot = rearranged(transaction.snapshot, given);
       return work(transaction);
     };
-    const write = this.#lastWrite.then(() => transact(this.#folder, inLayout, signal));
+    const write = this.#lastWrite.then(() => transact(this.#folder, arranged, signal));
     this.#lastWrite = write.catch(() => {});
     return write;
   }

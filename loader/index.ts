@@ -1,5 +1,6 @@
 import type { AnyTask } from "../workers/index.ts";
 import { writeLinks } from "./linking-tables.ts";
+import { writePairs } from "./pair-loading.ts";
 import { writePartition } from "./partition-writer.ts";
 import { readDocument, readLines, readTermColumns } from "./read-tasks.ts";
 import { routeChunk } from "./routing.ts";
@@ -12,7 +13,8 @@ export { contentsOf, headOf, isGzip, lineRanges, wholeLines } from "./input-byte
 export { expandInput, type InputPath } from "./input-paths.ts";
 export { type LoadOutcome, loadSources } from "./load.ts";
 export { LOAD_PHASES, type LoadProgress, type LoadSettings, type SkippedStatement } from "./load-settings.ts";
-export { mergeFrom, mergeWhereDue, writeLines } from "./merging.ts";
+export { FAN_IN_OF_LOADS, mergeFrom, mergeWhereDue, writeLines } from "./merging.ts";
+export { loadPairs } from "./pair-loading.ts";
 export type { Piece, PiecePlan, QuadSource } from "./quad-source.ts";
 export { detectTripleFormat, rdfSource, type TripleFormat } from "./rdf-source.ts";
 
@@ -23,4 +25,5 @@ export const LOADER_TASKS: readonly AnyTask[] = [
   routeChunk,
   writePartition,
   writeLinks,
+  writePairs,
 ];

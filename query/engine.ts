@@ -7,6 +7,7 @@ import { PeriplusError, WELL_KNOWN_PREFIXES } from "../rdf/index.ts";
 import {
   bytesOf,
   Database,
+  type Session,
   type Snapshot,
   type StoreFolder,
   type Transaction,
@@ -19,6 +20,7 @@ import { type Columns, finalStatement, lineColumn, quadsOf, rowsOf, termColumns 
 import { cancellation } from "./execution/cancellation.ts";
 import { Execution } from "./execution/execution.ts";
 import { type GraphSelection, quadsOfLines, storedLines } from "./execution/exporting.ts";
+import { type FeatureRequest, type FoundFeatures, findFeatures } from "./execution/features.ts";
 import { StageLog } from "./execution/stage-log.ts";
 import { clearGraphs, type UpdateReport, Updater, type WithExecution } from "./execution/updating.ts";
 import { type Explanation, explanationOf } from "./explanation.ts";
@@ -130,6 +132,23 @@ export class QueryEngine {
 
   clear(transaction: Transaction, graph: GraphName): Promise<number> {
     return this.#within(transaction)({}, (execution) => clearGraphs(transaction, execution, { graph }));
+  }
+
+  /** Solves a query to features and their geometries, on this store or on one that lies within its folder. */
+  features<T>(
+    transaction: Transaction,
+    request: FeatureRequest,
+    options: QueryOptions,
+    take: (found: FoundFeatures) => Promise<T>,
+  ): Promise<T> {
+    return this.#within(transaction)(options, async (execution) =>
+      take(await findFeatures(execution, request, (text) => this.#parse(text, options))),
+    );
+  }
+
+  /** For SQL on files in the store's folder. A join builds its hash table on its right side. */
+  withSession<T>(transaction: Transaction, work: (session: Session) => Promise<T>): Promise<T> {
+    return this.#within(transaction)({}, ({ setting }) => work(setting.session));
   }
 
   async close(): Promise<void> {

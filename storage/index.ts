@@ -1,9 +1,10 @@
 export * from "./byte-buffer.ts";
 export * from "./database.ts";
 export * from "./dictionary.ts";
-export { errorCode, sealFile } from "./durable-files.ts";
+export { errorCode, sealFile, syncFolder, writeDurably } from "./durable-files.ts";
 export * from "./format.ts";
 export * from "./geometry-partitions.ts";
+export * from "./id-ranges.ts";
 export * from "./ntriples-sql.ts";
 export * from "./scans.ts";
 export * from "./scratch-parquet.ts";
@@ -15,4 +16,5 @@ export * from "./table-writer.ts";
 export * from "./task-database.ts";
 export * from "./temporary-folder.ts";
 export * from "./transaction.ts";
+export * from "./triple-rows.ts";
 export * from "./vectors.ts";

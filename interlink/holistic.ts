@@ -1,0 +1,54 @@
+// GIA.nt: verifies every candidate.
+import { initGeometry } from "../geometry/index.ts";
+import { workerPartitions } from "../query/index.ts";
+import type { GeometryPartitions } from "../storage/index.ts";
+import { defineTask, runAll } from "../workers/index.ts";
+import { affinityOf, candidatesOf, type Job, split } from "./jobs.ts";
+import type { RunContext } from "./run-context.ts";
+import { type Findings, uniteFindings, Verifier } from "./verifier.ts";
+
+interface RelateJob extends Job {
+  output?: string;
+  /** The job may turn out to be overloaded, and ask to be split. */
+  maySplit: boolean;
+}
+
+/** A task with many more candidates than this would keep the other workers waiting at the end. */
+const CANDIDATES_PER_TASK = 250_000;
+const SAMPLING_STEP = 32;
+
+export const relateParts = defineTask<RelateJob, Findings | { shares: number }>("interlink.relate", async (job) => {
+  await initGeometry();
+  const cache = workerPartitions(job.cacheBytes);
+  const shares = job.maySplit ? Math.floor((await estimateCandidates(job, cache)) / CANDIDATES_PER_TASK) : 1;
+  if (shares > 1) return { shares };
+  const verifier = new Verifier(job.output);
+  for await (const candidates of candidatesOf(job, cache)) candidates.forEach(verifier.open(candidates));
+  return verifier.finish();
+});
+
+async function estimateCandidates(job: Job, cache: GeometryPartitions): Promise<number> {
+  let count = 0;
+  for await (const candidates of candidatesOf(job, cache)) count += candidates.estimate(SAMPLING_STEP);
+  return count;
+}
+
+/** With the phase "evaluating" it only counts. */
+export async function linkAll(context: RunContext, phase: "verifying" | "evaluating"): Promise<Findings> {
+  const { executor, signal } = context;
+  const found: Findings[] = [];
+  let [done, planned] = [0, context.jobs.length];
+  const run = async (jobs: readonly Job[], maySplit: boolean) => {
+    const output = () => (phase === "verifying" ? context.scratchPath() : undefined);
+    const inputs = jobs.map((job) => ({ ...job, maySplit, output: output() }));
+    const onDone = () => context.report(phase, ++done / planned);
+    const outcomes = await runAll(executor, relateParts, inputs, { signal, affinityOf, onDone });
+    found.push(...outcomes.filter((outcome) => "files" in outcome));
+    return outcomes.flatMap((outcome, at) => ("shares" in outcome ? split(jobs[at], outcome.shares) : []));
+  };
+  context.report(phase, 0);
+  const shares = await run(context.jobs, true);
+  [done, planned] = [found.length, found.length + shares.length];
+  await run(shares, false);
+  return uniteFindings(found);
+}

@@ -1,0 +1,113 @@
+import { distanceJudge, type IntList, type Judge, matrixOf, Refiner } from "../geometry/index.ts";
+import { ScratchParquet } from "../storage/index.ts";
+import type { Candidates } from "./candidates.ts";
+import type { Criteria } from "./plan.ts";
+import { inverseOf, NEAR, relationsOf } from "./relations.ts";
+
+/** What tasks have found. */
+export interface Findings {
+  /** Parquet files of (s, o, bits): two features' ids, and their relations. */
+  files: string[];
+  verifications: number;
+  qualifying: number;
+  failures: number;
+  examples: { source: number; target: number; reason: string }[];
+  tasks: number;
+}
+
+const MAX_EXAMPLES = 10;
+
+export function uniteFindings(parts: readonly Findings[]): Findings {
+  const sum = (field: "verifications" | "qualifying" | "failures" | "tasks") =>
+    parts.reduce((total, part) => total + part[field], 0);
+  return {
+    files: parts.flatMap((part) => part.files),
+    verifications: sum("verifications"),
+    qualifying: sum("qualifying"),
+    failures: sum("failures"),
+    examples: parts.flatMap((part) => part.examples).slice(0, MAX_EXAMPLES),
+    tasks: sum("tasks"),
+  };
+}
+
+/** A pair's verdict is the set of its relations that are wanted, all from one matrix. */
+function judgeOf({ relations, distance, isSelfLink }: Criteria): Judge {
+  const wanted = isSelfLink ? relations | inverseOf(relations) : relations;
+  const topology: Judge["ofPair"] = (a, b) => {
+    const image = b.inCrs(a.crs);
+    return a.boxMeets(image) ? relationsOf(matrixOf(a, image)) : 0;
+  };
+  if (!distance)
+    return { ofPair: (a, b) => topology(a, b) & wanted, ofMatrix: (matrix) => relationsOf(matrix) & wanted };
+  const nearness = distanceJudge({ kind: "distance", ...distance, inclusive: true });
+  return {
+    ofPair(a, b) {
+      const found = wanted === NEAR ? 0 : topology(a, b);
+      return found !== 0 || nearness.ofPair(a, b) !== 0 ? (found & wanted) | NEAR : 0;
+    },
+  };
+}
+
+const PAIR_SCHEMA = { s: "int64", o: "int64", bits: "int32" } as const;
+
+/** Verifies one task's candidates, and writes the links that they give. Without an output it only counts. */
+export class Verifier {
+  readonly #findings: Findings = { ...uniteFindings([]), tasks: 1 };
+  readonly #output: string | undefined;
+  #file: ScratchParquet<keyof typeof PAIR_SCHEMA> | undefined;
+
+  constructor(output?: string) {
+    this.#output = output;
+  }
+
+  /** Gives the function that verifies a row of the driving side against rows of the other. */
+  open(candidates: Candidates, onQualified?: (sourceRow: number, targetRow: number) => void) {
+    const { source, target, sourceDrives, criteria } = candidates;
+    const findings = this.#findings;
+    const refiner = new Refiner(source.set, target.set, sourceDrives, judgeOf(criteria), {
+      emit: (sourceRow, targetRow, bits) => {
+        findings.qualifying++;
+        onQualified?.(sourceRow, targetRow);
+        if (this.#output !== undefined) this.#link(candidates, sourceRow, targetRow, bits, this.#output);
+      },
+      onFailure: (sourceRow, targetRow, reason) => {
+        if (++findings.failures > MAX_EXAMPLES) return;
+        const [s, t] = [source.starts[sourceRow], target.starts[targetRow]];
+        findings.examples.push({ source: source.features[s], target: target.features[t], reason });
+      },
+    });
+    return (row: number, others: IntList): void => {
+      findings.verifications += others.length;
+      refiner.refine(row, others);
+    };
+  }
+
+  finish(): Findings {
+    this.#file?.close();
+    return { ...this.#findings, files: this.#file && this.#output ? [this.#output] : [] };
+  }
+
+  #link(candidates: Candidates, sourceRow: number, targetRow: number, bits: number, output: string): void {
+    const { source, target, criteria } = candidates;
+    // The members of one row meet each other in both orders anyway.
+    const mirrors = criteria.isSelfLink && source.firstRid + sourceRow !== target.firstRid + targetRow;
+    const forward = bits & criteria.relations;
+    const backward = mirrors ? inverseOf(bits) & criteria.relations : 0;
+    for (let s = source.starts[sourceRow]; s < source.starts[sourceRow + 1]; s++) {
+      for (let t = target.starts[targetRow]; t < target.starts[targetRow + 1]; t++) {
+        if (!candidates.suits(s, t)) continue;
+        if (forward !== 0) this.#write(source.features[s], target.features[t], forward, output);
+        if (backward !== 0) this.#write(target.features[t], source.features[s], backward, output);
+      }
+    }
+  }
+
+  #write(subject: number, object: number, bits: number, output: string): void {
+    this.#file ??= new ScratchParquet(output, PAIR_SCHEMA);
+    const { columns } = this.#file;
+    columns.s.appendUint64(subject);
+    columns.o.appendUint64(object);
+    columns.bits.appendUint32(bits);
+    this.#file.endRow();
+  }
+}
