@@ -21,13 +21,15 @@ const STOP = Symbol("stop at the first error");
 /** The loader's way in: takes quads and leaves them on disk as chunks. */
 export class ChunkWriter {
   readonly #target: ChunkTarget;
-  readonly #geometries = new GeometryEncoder();
-  readonly #report: ReadReport = { chunks: [], geometries: this.#geometries.report, lines: 0, errors: [] };
+  readonly #geometries: GeometryEncoder;
+  readonly #report: ReadReport;
   readonly #encoded = new ByteBuffer();
   #chunk: Chunk;
 
   private constructor(target: ChunkTarget) {
     this.#target = target;
+    this.#geometries = new GeometryEncoder(target.curve);
+    this.#report = { chunks: [], geometries: this.#geometries.report, lines: 0, errors: [] };
     this.#chunk = new Chunk(target, this.#geometries);
   }
 

@@ -1,14 +1,15 @@
 import { Kind, kindOfDatatype, literalValue, type RawQuad, RDF, XSD } from "../rdf/index.ts";
-import { BLANK_PREFIX, DEFAULT_GRAPH, hashNode, ScratchParquet } from "../storage/index.ts";
+import { type Arrangement, BLANK_PREFIX, DEFAULT_GRAPH, hashNode, ScratchParquet } from "../storage/index.ts";
 import { ByteInterner } from "./byte-interner.ts";
 import { type GeometryEncoder, MAX_EXAMPLES } from "./geometry-encoder.ts";
 import { relabelAsLonLat } from "./lon-lat-label.ts";
-import { NO_PLACE, spreadPlaces } from "./placement.ts";
-import { QuadRowsBuilder, ROW_BYTES, TIME_HEADER, viewOf } from "./quad-rows.ts";
+import { NO_TIME, Placement } from "./placement.ts";
+import { hasTime, type QuadRows, QuadRowsBuilder, ROW_BYTES, type Shape, TIME_HEADER, viewOf } from "./quad-rows.ts";
 import { type RowSlice, writeRows } from "./row-files.ts";
+import { millisecondsAt } from "./zones.ts";
 
 /** What a task that reads input is told about the quads it finds. */
-export interface ChunkTarget {
+export interface ChunkTarget extends Partial<Pick<Arrangement, "curve" | "timeProperty">> {
   /** The start of the path of each file that it writes. */
   stem: string;
   /** A chunk ends at about this size. */
@@ -23,13 +24,14 @@ export interface ChunkTarget {
 /** A chunk on disk. Its rows name nodes by keys of its own, from 1. */
 export interface ChunkFiles {
   rows: RowSlice;
-  /** Parquet: (key, text, hash, place, weight). */
+  /** Parquet: (key, text, hash, place, time, passed_time, weight). */
   nodes: string;
   nodeCount: number;
-  /** Parquet: (subject, object), for placing nodes across chunks. */
+  /** Parquet: (subject, object, role), for placing nodes across chunks. */
   edges: string;
   edgeCount: number;
   blankNodes: number;
+  hasTimes: boolean;
 }
 
 const UNDERSCORE = 0x5f;
@@ -40,7 +42,7 @@ export class Chunk {
   readonly #geometries: GeometryEncoder;
   readonly #rows = new QuadRowsBuilder();
   readonly #nodes = new ByteInterner();
-  readonly #places: number[] = [NO_PLACE];
+  readonly #placement = new Placement();
   /** The bytes of the rows that each node is the subject of. */
   readonly #weights: number[] = [0];
   readonly #types = new ByteInterner();
@@ -84,23 +86,52 @@ export class Chunk {
   write(stem: string): ChunkFiles {
     const rows = this.#rows.rows();
     const files = { nodes: `${stem}.nodes.parquet`, edges: `${stem}.edges.parquet` };
-    const edges = new ScratchParquet(files.edges, { subject: "int32", object: "int32" });
-    const typePredicate = rows.shapes.find(({ predicate }) => this.#textOf(predicate) === RDF.type)?.predicate;
-    spreadPlaces(rows, this.#places, typePredicate ?? 0, (subject, object) => {
-      edges.columns.subject.appendUint32(subject);
-      edges.columns.object.appendUint32(object);
-      edges.endRow();
-    });
+    const edges = new ScratchParquet(files.edges, { subject: "int32", object: "int32", role: "int32" });
+    const { timeProperty } = this.#target;
+    const predicates = {
+      type: rows.shapes.find(({ predicate }) => this.#textOf(predicate) === RDF.type)?.predicate,
+      leadsToTime: (predicate: number) => !timeProperty || this.#textOf(predicate) === timeProperty,
+    };
+    const passesTimes = this.#noteTimes(rows);
+    this.#placement.spread(
+      rows,
+      passesTimes ? { ...predicates, leadsToTime: () => true } : predicates,
+      (subject, object, role) => {
+        edges.columns.subject.appendUint32(subject);
+        edges.columns.object.appendUint32(object);
+        edges.columns.role.appendUint32(role);
+        edges.endRow();
+      },
+    );
     edges.close();
     const blankNodes = this.#writeNodes(files.nodes);
     const [slice] = writeRows(`${stem}.rows`, [rows]);
-    return { rows: slice, ...files, nodeCount: this.#nodes.count, edgeCount: edges.rowCount, blankNodes };
+    const hasTimes = this.#placement.times.some((time) => time < NO_TIME);
+    return { rows: slice, ...files, nodeCount: this.#nodes.count, edgeCount: edges.rowCount, blankNodes, hasTimes };
+  }
+
+  /**
+   * The chosen time property may hold the time itself, or lead to a node that holds it. In the first case, which this
+   * tells, no other property's time counts; in the second, no other property leads to one.
+   */
+  #noteTimes(rows: QuadRows): boolean {
+    const { times } = this.#placement;
+    const isChosen = ({ kind, predicate }: Shape) =>
+      hasTime(kind) && this.#textOf(predicate) === this.#target.timeProperty;
+    const holdsTime = rows.shapes.some(isChosen);
+    const counts = rows.shapes.map((shape) => (holdsTime ? isChosen(shape) : hasTime(shape.kind)));
+    const view = viewOf(rows.payload);
+    for (let row = 0; row < rows.shape.length; row++) {
+      const subject = rows.subject[row] | 0;
+      if (counts[rows.shape[row]]) times[subject] = Math.min(times[subject], millisecondsAt(view, rows.offsets[row]));
+    }
+    return holdsTime;
   }
 
   #node(bytes: Buffer, view: DataView, start: number, end: number): number {
     const key = this.#nodes.intern(bytes, view, start, end);
-    if (key === this.#places.length) {
-      this.#places.push(NO_PLACE);
+    if (key === this.#weights.length) {
+      this.#placement.addNode();
       this.#weights.push(0);
     }
     return key;
@@ -158,7 +189,8 @@ export class Chunk {
     }
     const reason = this.#geometries.encode(this.#rows.payload, bytes, start, end, datatype);
     this.#rows.payload.append(bytes, start, end);
-    this.#places[subject] = Math.min(this.#places[subject], this.#geometries.place);
+    const { places } = this.#placement;
+    places[subject] = Math.min(places[subject], this.#geometries.place);
     const { examples } = this.#geometries.report;
     if (reason && examples.length < MAX_EXAMPLES) examples.push({ subject: this.#textOf(subject), reason });
   }
@@ -185,9 +217,11 @@ export class Chunk {
       text: "text",
       hash: "int64",
       place: "int64",
+      time: "double",
+      passed_time: "double",
       weight: "int64",
     });
-    const { key: keys, text, hash, place, weight } = file.columns;
+    const { key: keys, text, hash, place, time, passed_time: passedTime, weight } = file.columns;
     const scope = Buffer.from(BLANK_PREFIX + this.#target.blankScope);
     const { bytes } = this.#nodes;
     let blankNodes = 0;
@@ -203,7 +237,9 @@ export class Chunk {
       text.view.setUint32(lengthAt, text.length - lengthAt - 4, true);
       hash.appendUint64(hashNode(text.bytes, lengthAt + 4, text.length));
       keys.appendUint32(key);
-      place.appendUint64(this.#places[key]);
+      place.appendUint64(this.#placement.places[key]);
+      time.appendDouble(this.#placement.times[key]);
+      passedTime.appendDouble(this.#placement.passedTimes[key]);
       weight.appendUint64(this.#weights[key]);
       file.endRow();
     }

@@ -1,6 +1,5 @@
 import { Kind } from "../rdf/index.ts";
 import {
-  type DeletionFile,
   doublesOf,
   type IdRange,
   overlap,
@@ -10,6 +9,7 @@ import {
   sql,
   subquery,
   type TripleFile,
+  tripleRows,
 } from "../storage/index.ts";
 import type { QuadRows } from "./quad-rows.ts";
 import { stageTriples } from "./row-staging.ts";
@@ -19,18 +19,16 @@ export interface StoreExtract {
   folder: string;
   /** No older quad can name a node from this id on. */
   nextId: number;
-  files: { path: string; predicates: number[] }[];
+  files: TripleFile[];
   deletions: string[];
 }
 
 export function extractFor(snapshot: Snapshot, subjects: IdRange): StoreExtract {
-  const pathOf = (file: TripleFile | DeletionFile) => snapshot.pathOf(file);
-  const files = snapshot.tripleFiles().filter((file) => overlap(file.subjects, subjects));
   return {
     folder: snapshot.folder,
     nextId: snapshot.nextId,
-    files: files.map((file) => ({ path: pathOf(file), predicates: file.predicates })),
-    deletions: snapshot.deletionFiles().map(pathOf),
+    files: snapshot.tripleFiles().filter((file) => overlap(file.subjects, subjects)),
+    deletions: snapshot.deletionFiles().map((file) => snapshot.pathOf(file)),
   };
 }
 
@@ -47,15 +45,15 @@ export async function findStoredRows(
   const predicates = new Set(
     Array.from(new Set(suspects.map((row) => rows.shape[row])), (at) => rows.shapes[at].predicate),
   );
-  const paths = store.files.filter((file) => file.predicates.some((id) => predicates.has(id))).map((file) => file.path);
-  if (paths.length === 0) return stored;
+  const files = store.files.filter((file) => file.predicates.some((id) => predicates.has(id)));
+  if (files.length === 0) return stored;
   const live =
     store.deletions.length > 0 ? sql`WHERE stored NOT IN (SELECT rid FROM ${readParquet(store.deletions)})` : sql``;
   await session.run(sql`CREATE TEMP TABLE suspects AS ${stageTriples(stagingPath, rows, suspects, 0)}`);
   const matches = sql`
     SELECT suspect::DOUBLE FROM ${subquery(sql`
       SELECT new.rid AS suspect, old.rid AS stored
-      FROM ${readParquet(paths)} old JOIN suspects new
+      FROM ${subquery(tripleRows(store.folder, files))} old JOIN suspects new
       ON old.s = new.s AND old.p = new.p AND old.g = new.g AND old.o IS NOT DISTINCT FROM new.o
       AND old.lex IS NOT DISTINCT FROM new.lex AND old.type IS NOT DISTINCT FROM new.type`)} ${live}`;
   for await (const chunk of session.chunks(matches)) {

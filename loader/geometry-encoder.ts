@@ -1,4 +1,4 @@
-import { GeometryReader, hilbertKey, roundDown, roundUp } from "../geometry/index.ts";
+import { altitudeRange, type Curve, curveKey, GeometryReader, roundDown, roundUp } from "../geometry/index.ts";
 import type { ByteBuffer } from "../storage/index.ts";
 import { NO_PLACE } from "./placement.ts";
 
@@ -31,6 +31,11 @@ export class GeometryEncoder {
   crs = "";
   place = NO_PLACE;
   readonly #reader = new GeometryReader();
+  readonly #curve: Curve;
+
+  constructor(curve: Curve = "hilbert") {
+    this.#curve = curve;
+  }
 
   /** Tells what was wrong with the literal, if anything. */
   encode(payload: ByteBuffer, bytes: Buffer, start: number, end: number, datatype: string): string | undefined {
@@ -47,7 +52,8 @@ export class GeometryEncoder {
     this.crs = usable ? reader.crs : "";
     this.place = NO_PLACE;
     if (usable && !reader.empty) {
-      this.place = hilbertKey((reader.xmin + reader.xmax) / 2, (reader.ymin + reader.ymax) / 2);
+      const altitude = altitudeRange(reader.wkb)?.[0];
+      this.place = curveKey(this.#curve, (reader.xmin + reader.xmax) / 2, (reader.ymin + reader.ymax) / 2, altitude);
     }
     if (!usable) this.report.unusable++;
     else if (reader.problem === "range") this.report.impossibleLatitudes++;

@@ -3,22 +3,28 @@ import { join } from "node:path";
 import {
   type GeometryFile,
   type LinkFile,
+  list,
   overlap,
+  ROW_GROUP_ROWS,
   readParquet,
   type Segment,
   type Snapshot,
+  type Sql,
   segmentPath,
   sql,
+  subquery,
   type TripleFile,
+  tripleRows,
   withTaskSession,
   writeTable,
+  type Zone,
 } from "../storage/index.ts";
 import { defineTask } from "../workers/index.ts";
 
 export interface LinkJob {
   folder: string;
   path: string;
-  edges: string[];
+  edges: TripleFile[];
   geometries: string[];
 }
 
@@ -37,22 +43,12 @@ export function linkJobs(before: Snapshot, segment: Segment, partitions: readonl
     .map(([edges, geometries], at) => ({
       folder: before.folder,
       path: segmentPath(segment.name, `${at}-links.parquet`),
-      edges: edges.filter((edge) => geometries.some((file) => meet(edge, file))).map((file) => before.pathOf(file)),
+      edges: edges.filter((edge) => geometries.some((file) => meet(edge, file))),
       geometries: geometries
         .filter((file) => edges.some((edge) => meet(edge, file)))
         .map((file) => before.pathOf(file)),
     }))
     .filter((job) => job.edges.length > 0);
-}
-
-interface PairSummary {
-  link: number;
-  serialisation: number;
-  rows: number;
-  firstSubject: number;
-  lastSubject: number;
-  firstRid: number;
-  lastRid: number;
 }
 
 export const writeLinks = defineTask<LinkJob, LinkFile[]>("loader.write-links", ({ folder, path, edges, geometries }) =>
@@ -64,30 +60,20 @@ export const writeLinks = defineTask<LinkJob, LinkFile[]>("loader.write-links", 
       sql`
         SELECT edge.rid, edge.s, edge.p, edge.g, edge.o,
           geometry.rid AS geometry_rid, geometry.p AS geometry_p, geometry.g AS geometry_g
-        FROM ${readParquet(geometries)} geometry JOIN ${readParquet(edges)} edge ON geometry.s = edge.o
+        FROM ${readParquet(geometries)} geometry JOIN ${subquery(tripleRows(folder, edges))} edge ON geometry.s = edge.o
         ORDER BY geometry.p, edge.rid`,
     );
     if (file.rows === 0) {
       await rm(join(folder, path));
       return [];
     }
-    const pairs = await session.rows<PairSummary>(sql`
-      SELECT p AS link, geometry_p AS serialisation, count(*) AS "rows", min(s) AS "firstSubject",
-        max(s) AS "lastSubject", min(geometry_rid) AS "firstRid", max(geometry_rid) AS "lastRid"
-      FROM ${readParquet([join(folder, path)])} GROUP BY ALL`);
-    const span = (first: keyof PairSummary, last: keyof PairSummary) =>
-      pairs.reduce<[number, number]>(
-        ([least, most], pair) => [Math.min(least, pair[first]), Math.max(most, pair[last])],
-        [Number.POSITIVE_INFINITY, 0],
-      );
-    const counts = pairs.map(({ link, serialisation, rows }) => ({ link, serialisation, rows }));
-    return [
-      {
-        ...file,
-        subjects: span("firstSubject", "lastSubject"),
-        geometryRids: span("firstRid", "lastRid"),
-        pairs: counts,
-      },
-    ];
+    const table = readParquet([join(folder, path)]);
+    const pairs = await session.rows<LinkFile["pairs"][number]>(sql`
+      SELECT p AS link, geometry_p AS serialisation, count(*) AS "rows" FROM ${table} GROUP BY ALL`);
+    const extent = (column: Sql) => sql`[min(${column}), max(${column})]::DOUBLE[] AS ${column}`;
+    const zones = await session.rows<Zone>(sql`
+      SELECT count(*) AS "rows", ${list([sql`s`, sql`o`, sql`geometry_rid`].map(extent))} FROM ${table}
+      GROUP BY file_row_number // ${ROW_GROUP_ROWS} ORDER BY min(file_row_number)`);
+    return [{ ...file, pairs, zones }];
   }),
 );

@@ -50,7 +50,7 @@ export async function loadSources(
     sources.reduce((sum, source) => sum + source.bytes, 0),
   );
   const scratch = transaction.scratchFolder();
-  const reading = await readSources(sources, scratch, settings, transaction.signal);
+  const reading = await readSources(sources, scratch, settings, transaction);
   const { chunks, ...report } = reading;
   if (chunks.length === 0) return { ...report, added: 0, addedGeometries: 0 };
   const segment = await new SegmentBuilder(transaction, settings, scratch, reading).build();

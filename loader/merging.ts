@@ -23,6 +23,8 @@ import { rdfSource } from "./rdf-source.ts";
 
 /** A merge waits for this many segments, and makes one about this many times as large. */
 const FAN_IN = 4;
+/** A load waits for far more, so that appending a batch of data nearly always touches only new files. */
+export const FAN_IN_OF_LOADS = 64;
 /** Segments up to this size all count as the same: merging them takes no longer than writing one. */
 const SMALL_ROWS = 4096;
 /** Larger merges take minutes, and are left to `periplus compact`. */
@@ -39,7 +41,7 @@ function tierOf(segment: Segment): number {
 }
 
 /** The first of the newest segments that are due to be merged, if any are. */
-export function mergePoint(segments: readonly Segment[]): number | undefined {
+export function mergePoint(segments: readonly Segment[], fanIn = FAN_IN): number | undefined {
   let point: number | undefined;
   let [rows, topTier, inTopTier] = [0, 0, 0];
   for (let at = segments.length - 1; at >= 0; at--) {
@@ -48,13 +50,13 @@ export function mergePoint(segments: readonly Segment[]): number | undefined {
     const tier = tierOf(segments[at]);
     if (tier > topTier) [topTier, inTopTier] = [tier, 0];
     // Smaller segments caught between larger ones count too, or they would stay for ever.
-    if (++inTopTier >= FAN_IN) point = at;
+    if (++inTopTier >= fanIn) point = at;
   }
   return point;
 }
 
-export async function mergeWhereDue(transaction: Transaction, settings: LoadSettings): Promise<void> {
-  const point = mergePoint(transaction.snapshot.segments);
+export async function mergeWhereDue(transaction: Transaction, settings: LoadSettings, fanIn = FAN_IN): Promise<void> {
+  const point = mergePoint(transaction.snapshot.segments, fanIn);
   if (point !== undefined) await mergeFrom(transaction, point, settings);
 }
 

@@ -4,21 +4,22 @@ import {
   dictionaryRows,
   type IdRange,
   type LookupFile,
+  ROW_GROUP_ROWS,
   readParquet,
   type Session,
   type Snapshot,
+  type Sql,
   segmentPath,
   sql,
   subquery,
   within,
   writeScratchTable,
   writeTable,
+  type Zone,
 } from "../storage/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
-import { ATTACHED_PLACES, CURVE_POSITIONS, FEATURE_PLACES, NO_PLACE } from "./placement.ts";
-
-/** A node's key across chunks is its chunk's number times this, plus its key in the chunk. */
-export const KEYS_PER_CHUNK = 2 ** 28;
+import { KEYS_PER_CHUNK, newNodesInOrder } from "./node-order.ts";
+import { NO_TIME } from "./placement.ts";
 
 const DICTIONARY_FILE_ROWS = 2 ** 21;
 const LOOKUP_FILE_ROWS = 2 ** 23;
@@ -42,14 +43,8 @@ export async function numberNodes(
 ): Promise<Numbering> {
   await gatherNodes(session, chunks);
   await findKnownNodes(session, snapshot);
-  await placeAcrossChunks(session, chunks);
   const firstId = snapshot.nextId;
-  const count = await session.write(sql`
-    CREATE TEMP TABLE ranked AS
-    SELECT key, text, hash, weight
-    FROM (SELECT key, text, hash, weight, least(place, found) AS place FROM nodes LEFT JOIN placed USING (key))
-    ANTI JOIN known USING (key)
-    ORDER BY CASE WHEN place < ${NO_PLACE} THEN place % ${CURVE_POSITIONS} ELSE place END, key`);
+  const count = await session.write(sql`CREATE TEMP TABLE ranked AS ${await newNodesInOrder(session, chunks)}`);
   await session.run(sql`
     DROP TABLE nodes;
     CREATE TEMP VIEW ids AS SELECT key, ${firstId} + rowid AS id, weight FROM ranked UNION ALL FROM known`);
@@ -68,13 +63,15 @@ export async function numberNodes(
 
 /** Makes `nodes`, with a row for each distinct text, and `aliases`, with the other keys that a node has. */
 function gatherNodes(session: Session, chunks: readonly ChunkFiles[]): Promise<void> {
+  const earliest = (column: Sql) =>
+    chunks.some((chunk) => chunk.hasTimes) ? sql`nullif(min(${column}), ${NO_TIME})` : sql`NULL::DOUBLE`;
   const mentions = sql`
-    SELECT file_index::BIGINT * ${KEYS_PER_CHUNK} + key AS key, text, hash, place, weight
+    SELECT file_index::BIGINT * ${KEYS_PER_CHUNK} + key AS key, text, hash, place, time, passed_time, weight
     FROM ${readParquet(chunks.map((chunk) => chunk.nodes))}`;
   return session.run(sql`
     CREATE TEMP TABLE nodes AS
     SELECT text, min(key) AS key, min(hash) AS hash, min(place) AS place, sum(weight)::BIGINT AS weight,
-      count(*) > 1 AS repeated
+      ${earliest(sql`time`)} AS time, ${earliest(sql`passed_time`)} AS passed_time, count(*) > 1 AS repeated
     FROM ${subquery(mentions)} GROUP BY text;
 
     CREATE TEMP TABLE aliases AS
@@ -96,38 +93,6 @@ async function findKnownNodes(session: Session, snapshot: Snapshot): Promise<voi
     DROP TABLE namesakes`);
 }
 
-/** Makes `placed`, the places that pass along edges whose two ends were described in different chunks. */
-async function placeAcrossChunks(session: Session, chunks: readonly ChunkFiles[]): Promise<void> {
-  if (chunks.length === 1 || chunks.every((chunk) => chunk.edgeCount === 0)) {
-    return session.run(sql`CREATE TEMP TABLE placed (key BIGINT, found BIGINT)`);
-  }
-  const chunkBase = sql`file_index::BIGINT * ${KEYS_PER_CHUNK}`;
-  await session.run(sql`
-    CREATE TEMP VIEW edges AS
-    SELECT coalesce(subjects.key, subject) AS subject, coalesce(objects.key, object) AS object
-    FROM (
-      SELECT ${chunkBase} + subject AS subject, ${chunkBase} + object AS object
-      FROM ${readParquet(chunks.map((chunk) => chunk.edges))}
-    )
-    LEFT JOIN aliases subjects ON subject = subjects.alias
-    LEFT JOIN aliases objects ON object = objects.alias;
-
-    CREATE TEMP TABLE features AS
-    SELECT subject AS key, ${FEATURE_PLACES} + min(place) AS place
-    FROM edges JOIN nodes ON object = key WHERE place < ${FEATURE_PLACES} GROUP BY subject;
-
-    CREATE TEMP TABLE placed AS
-    SELECT key, min(place) AS found FROM (
-      FROM features
-      UNION ALL
-      SELECT object, ${ATTACHED_PLACES} + place % ${CURVE_POSITIONS}
-      FROM edges JOIN (FROM features UNION ALL SELECT key, place FROM nodes WHERE place < ${ATTACHED_PLACES})
-      ON subject = key
-    ) GROUP BY key;
-
-    DROP TABLE features`);
-}
-
 function evenRanges(size: number, parts: number): IdRange[] {
   const boundary = (part: number) => Math.floor((size / parts) * part);
   return Array.from({ length: parts }, (_, part) => [
@@ -143,7 +108,13 @@ async function writeDictionary(session: Session, { folder, nextId }: Snapshot, s
     const rows = sql`SELECT ${nextId} + rowid AS id, text FROM ranked WHERE ${within(sql`rowid`, ranks)}`;
     const file = await writeTable(session, folder, path, rows);
     if (file.rows !== ranks[1] - ranks[0] + 1) throw new Error("The ranks of the new nodes have gaps");
-    files.push({ ...file, ids: [nextId + ranks[0], nextId + ranks[1]] });
+    const ids: IdRange = [nextId + ranks[0], nextId + ranks[1]];
+    const zones = Array.from({ length: Math.ceil(file.rows / ROW_GROUP_ROWS) }, (_, group): Zone => {
+      const first = ids[0] + group * ROW_GROUP_ROWS;
+      const rows = Math.min(ROW_GROUP_ROWS, ids[1] - first + 1);
+      return { rows, id: [first, first + rows - 1] };
+    });
+    files.push({ ...file, ids, zones });
   }
   return files;
 }

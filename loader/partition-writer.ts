@@ -7,6 +7,7 @@ import {
   type IdRange,
   type Layout,
   type ObjectStatistics,
+  rowsIn,
   type Session,
   sealFile,
   segmentPath,
@@ -17,10 +18,12 @@ import {
 import { defineTask } from "../workers/index.ts";
 import { findStoredRows, type StoreExtract } from "./existing-rows.ts";
 import { sortIntoTables, type Table } from "./partition-order.ts";
+import { propertyGroups, sideBySide } from "./property-groups.ts";
 import { type QuadRows, QuadRowsBuilder } from "./quad-rows.ts";
 import { type RowSlice, readRows } from "./row-files.ts";
-import { stageGeometries, stageTriples } from "./row-staging.ts";
+import { stageGeometries, stageProperties, stageTriples } from "./row-staging.ts";
 import { describeTable } from "./table-statistics.ts";
+import { extentOf, zonesOf } from "./zones.ts";
 
 export interface PartitionJob {
   store: StoreExtract;
@@ -51,11 +54,13 @@ export const writePartition = defineTask<PartitionJob, WrittenPartition>("loader
     const writer = new PartitionWriter(session, job, rows, stagingPath);
     const spatial = tables.filter((table) => table.kind === Kind.geometry);
     const threshold = Math.max(job.minTableRows, rows.shape.length / MAX_VERTICAL_TABLES);
-    const standsAlone = (table: Table) => job.layout === "vertical" && table.order.length >= threshold;
+    const standsAlone = (table: Table) => job.layout !== "triples" && table.order.length >= threshold;
     const thematic = tables.filter((table) => table.kind !== Kind.geometry);
     const shared = thematic.filter((table) => !standsAlone(table));
+    const groups = job.layout === "property" ? propertyGroups(rows, thematic.filter(standsAlone), tables) : [];
     const triples: TripleFile[] = [];
-    for (const table of thematic.filter(standsAlone)) {
+    for (const group of groups) triples.push(...(await writer.writeProperties(group)));
+    for (const table of thematic.filter((one) => standsAlone(one) && !groups.flat().includes(one))) {
       triples.push(await writer.writeTriples(`predicate-${table.predicate}-${table.kind}`, [table]));
     }
     if (shared.length > 0) triples.push(await writer.writeTriples("triples", shared));
@@ -89,16 +94,28 @@ class PartitionWriter {
   }
 
   async writeTriples(fileName: string, tables: readonly Table[]): Promise<TripleFile> {
-    const contents = this.#describe(tables);
-    const query = stageTriples(this.#stagingPath, this.#rows, joined(tables), contents.rids[0]);
+    const order = joined(tables);
+    const contents = this.#describe(tables, order);
+    const query = stageTriples(this.#stagingPath, this.#rows, order, contents.rids[0]);
     const file = await writeTable(this.#session, this.#job.store.folder, this.#path(`${fileName}.parquet`), query);
     return { ...file, ...contents };
   }
 
+  async writeProperties(tables: readonly Table[]): Promise<TripleFile[]> {
+    const orders = sideBySide(this.#rows, tables);
+    const entries = tables.map((table, at) => ({ ...this.#describe([table], orders[at]), member: table.kind }));
+    const members = tables.map((table, at) => ({ ...table, order: orders[at], firstRid: entries[at].rids[0] }));
+    const path = this.#path(`properties-${tables[0].predicate}.parquet`);
+    const query = stageProperties(this.#stagingPath, this.#rows, members);
+    const file = await writeTable(this.#session, this.#job.store.folder, path, query);
+    return entries.map((entry, at) => ({ ...file, ...entry, rows: tables[at].order.length }));
+  }
+
   async writeGeometries(tables: readonly Table[]): Promise<GeometryFile> {
     const { folder } = this.#job.store;
-    const contents = this.#describe(tables);
-    const { query, boxes, systems } = stageGeometries(this.#stagingPath, this.#rows, joined(tables), contents.rids[0]);
+    const order = joined(tables);
+    const contents = this.#describe(tables, order);
+    const { query, boxes, systems } = stageGeometries(this.#stagingPath, this.#rows, order, contents.rids[0]);
     const file = await writeTable(this.#session, folder, this.#path("geometries.parquet"), query, geoMetadata(systems));
     const index = SpatialIndex.build(boxes);
     const indexPath = this.#path("geometries.rtree");
@@ -117,17 +134,17 @@ class PartitionWriter {
   }
 
   /** What the manifest says of a file with these tables, which it gives their row ids. */
-  #describe(tables: readonly Table[]) {
-    const { subject, value } = this.#rows;
+  #describe(tables: readonly Table[], order: Uint32Array) {
     const firstRid = this.#nextRid;
-    this.#nextRid += tables.reduce((sum, table) => sum + table.order.length, 0);
-    const nodeTables = tables.filter((table) => table.kind === Kind.iri);
+    const zones = zonesOf(this.#rows, order, firstRid);
+    this.#nextRid += rowsIn(zones);
     return {
       predicates: [...new Set(tables.map((table) => table.predicate))],
       rids: [firstRid, this.#nextRid - 1] as IdRange,
-      subjects: extent(subject, tables),
-      objects: nodeTables.length > 0 ? extent(value, nodeTables) : undefined,
-      hasLiterals: nodeTables.length < tables.length,
+      subjects: extentOf(zones, "s") as IdRange,
+      objects: extentOf(zones, "o"),
+      hasLiterals: tables.some((table) => table.kind !== Kind.iri),
+      zones,
     };
   }
 }
@@ -140,17 +157,6 @@ function joined(tables: readonly Table[]): Uint32Array {
     at += table.order.length;
   }
   return order;
-}
-
-function extent(column: Float64Array, tables: readonly Table[]): IdRange {
-  let [least, most] = [Number.POSITIVE_INFINITY, 0];
-  for (const { order } of tables) {
-    for (let at = 0; at < order.length; at++) {
-      least = Math.min(least, column[order[at]]);
-      most = Math.max(most, column[order[at]]);
-    }
-  }
-  return [least, most];
 }
 
 /** https://geoparquet.org/releases/v1.1.0/ : no `crs` means CRS84, and null that it is not one known system. */

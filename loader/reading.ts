@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { join } from "node:path";
 import { RdfSyntaxError } from "../rdf/index.ts";
+import type { Transaction } from "../storage/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
 import type { ReadReport } from "./chunk-writer.ts";
 import { emptyGeometryReport, type GeometryReport, MAX_EXAMPLES } from "./geometry-encoder.ts";
@@ -28,8 +29,9 @@ export async function readSources(
   sources: readonly QuadSource[],
   scratch: string,
   settings: LoadSettings,
-  outerSignal?: AbortSignal,
+  { signal: outerSignal, snapshot }: Transaction,
 ): Promise<Reading> {
+  const { curve, timeProperty } = snapshot.arrangement;
   const stop = new AbortController();
   const signal = outerSignal ? AbortSignal.any([outerSignal, stop.signal]) : stop.signal;
   const totalBytes = sources.reduce((sum, source) => sum + source.bytes, 0);
@@ -43,6 +45,8 @@ export async function readSources(
       const blankScope = source.sharesBlankNodes ? "" : `b${randomBytes(6).toString("hex")}_`;
       const target = {
         blankScope,
+        curve,
+        timeProperty,
         graph: source.graph,
         assumeLonLat: settings.assumeLonLat,
         chunkBytes: plan.pieceBytes,

@@ -2,7 +2,8 @@ import { Kind } from "../rdf/index.ts";
 import { DEFAULT_GRAPH, doublesOf, readParquet, sql, within, withTaskSession } from "../storage/index.ts";
 import { defineTask } from "../workers/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
-import { KEYS_PER_CHUNK, type Numbering } from "./numbering.ts";
+import { KEYS_PER_CHUNK } from "./node-order.ts";
+import type { Numbering } from "./numbering.ts";
 import { type QuadRows, QuadRowsBuilder } from "./quad-rows.ts";
 import { orderByIds } from "./radix-sort.ts";
 import { type RowSlice, readRows, writeRows } from "./row-files.ts";
@@ -69,7 +70,8 @@ function* split(rows: QuadRows, ids: Float64Array, starts: readonly number[]): G
   for (let partition = 0, start = 0, end = 0; start < order.length; partition++, start = end) {
     const limit = starts[partition + 1] ?? Number.POSITIVE_INFINITY;
     let bytes = 0;
-    for (; end < order.length && subject[order[end]] < limit; end++) bytes += offsets[order[end] + 1] - offsets[order[end]];
+    for (; end < order.length && subject[order[end]] < limit; end++)
+      bytes += offsets[order[end] + 1] - offsets[order[end]];
     if (end > start) yield [partition, gather(rows, order.subarray(start, end), bytes, ids)];
   }
 }
@@ -82,7 +84,8 @@ function gather(rows: QuadRows, chosen: Uint32Array, payloadBytes: number, ids: 
     const number = rows.shape[row];
     const shape = rows.shapes[number];
     if (shapeNumbers[number] < 0) {
-      shapeNumbers[number] = output.shapes.push({ ...shape, predicate: ids[shape.predicate], graph: ids[shape.graph] }) - 1;
+      shapeNumbers[number] =
+        output.shapes.push({ ...shape, predicate: ids[shape.predicate], graph: ids[shape.graph] }) - 1;
     }
     const isNode = shape.kind === Kind.iri;
     if (!isNode) output.payload.append(rows.payload, rows.offsets[row], rows.offsets[row + 1]);

@@ -1,9 +1,10 @@
 import { LRUCache } from "lru-cache";
 import type { Session } from "./database.ts";
 import type { DictionaryFile, IdRange, Segment } from "./format.ts";
-import { readParquet, scanFiles, uniteRanges } from "./scans.ts";
+import { uniteRanges } from "./id-ranges.ts";
+import { readParquet, scanFiles } from "./scans.ts";
 import type { Snapshot } from "./snapshot.ts";
-import { list, type Sql, sql, TRUE } from "./sql.ts";
+import { list, type Sql, sql } from "./sql.ts";
 
 /** A blank node's dictionary text starts with this, which no absolute IRI can. */
 export const BLANK_PREFIX = "_:";
@@ -22,8 +23,8 @@ export function dictionaryFiles(snapshot: Snapshot): DictionaryFile[] {
 
 /** The (id, text) rows, at least those in the ranges. */
 export function dictionaryRows(snapshot: Snapshot, ranges?: readonly IdRange[]): Sql {
-  const focus = ranges && { column: sql`id`, ranges, rangeOf: (file: DictionaryFile) => file.ids };
-  const rows = scanFiles(snapshot, dictionaryFiles(snapshot), sql`id, text`, TRUE, focus);
+  const focus = ranges && ({ column: "id", ranges } as const);
+  const rows = scanFiles(snapshot.folder, dictionaryFiles(snapshot), { columns: sql`id, text`, focus });
   return rows ?? sql`SELECT NULL::BIGINT AS id, NULL::VARCHAR AS text WHERE FALSE`;
 }
 

@@ -1,10 +1,10 @@
 // The on-disk format, as docs/storage-format.md describes it.
-import type { Box } from "../geometry/index.ts";
+import type { Box, Curve } from "../geometry/index.ts";
 import type { Kind } from "../rdf/index.ts";
 
 export const FORMAT_VERSION = 1;
 
-export const LAYOUTS = ["vertical", "triples"] as const;
+export const LAYOUTS = ["vertical", "property", "triples"] as const;
 export type Layout = (typeof LAYOUTS)[number];
 
 /** The graph id of triples in the default graph. Node ids start above it. */
@@ -13,12 +13,22 @@ export const DEFAULT_GRAPH = 0;
 /** Inclusive at both ends. */
 export type IdRange = readonly [first: number, last: number];
 
+/** How new data is arranged. No answer depends on any of it, and segments may differ in it. */
+export interface Arrangement {
+  layout: Layout;
+  curve: Curve;
+  /** The property that gives a feature its time. By default any with a dateTime or date does. */
+  timeProperty?: string;
+}
+
+export const DEFAULT_ARRANGEMENT: Arrangement = { layout: "vertical", curve: "hilbert" };
+
 /** One state of the store. */
 export interface Manifest {
   format: number;
   version: number;
   committedAt: string;
-  layout: Layout;
+  arrangement: Arrangement;
   /** Folder names under segments/, oldest first. */
   segments: string[];
 }
@@ -50,9 +60,24 @@ export interface TableFile extends StoredFile {
   rows: number;
 }
 
+export type IdColumn = "id" | "s" | "o" | "rid" | "geometry_rid";
+
+/** The least and greatest values in one row group, for those columns that have any there. */
+export interface Zone extends Partial<Record<IdColumn, IdRange>> {
+  rows: number;
+  num?: IdRange;
+  /** Milliseconds since 1970, rounded down. */
+  time?: IdRange;
+  /** Of the geometries, in CRS84, and their altitudes. */
+  box?: Box;
+  z?: IdRange;
+  hasEmpty?: boolean;
+}
+
 /** (id, text) in id order. */
 export interface DictionaryFile extends TableFile {
   ids: IdRange;
+  zones: Zone[];
 }
 
 /** (hash, id) in hash order. */
@@ -68,6 +93,9 @@ export interface TripleFile extends TableFile {
   /** The range of the objects that are nodes, if any are. */
   objects?: IdRange;
   hasLiterals: boolean;
+  zones: Zone[];
+  /** In a property table each predicate has an entry of its own, and this is the kind of its objects. */
+  member?: Kind;
 }
 
 /** One partition's triples with geometry literals. Row `n` has the row id `rids[0] + n` and is item `n` of the index. */
@@ -82,8 +110,7 @@ export interface GeometryFile extends TripleFile {
 
 /** Triples whose object has a geometry literal, joined to that literal's row. */
 export interface LinkFile extends TableFile {
-  subjects: IdRange;
-  geometryRids: IdRange;
+  zones: Zone[];
   pairs: { link: number; serialisation: number; rows: number }[];
 }
 
@@ -118,7 +145,8 @@ export interface ObjectStatistics {
 export function filesOf(segment: Segment): StoredFile[] {
   const { dictionary, lookup, triples, geometries, links, deletions } = segment;
   const indexes = geometries.map((file) => file.index);
-  return [...dictionary, ...lookup, ...triples, ...geometries, ...indexes, ...links, ...deletions];
+  const entries = [...dictionary, ...lookup, ...triples, ...geometries, ...indexes, ...links, ...deletions];
+  return [...new Map(entries.map((file) => [file.path, file])).values()];
 }
 
 export function rowsIn(files: readonly { rows: number }[]): number {

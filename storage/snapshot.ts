@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import {
+  type Arrangement,
   DEFAULT_GRAPH,
   type DeletionFile,
   type GeometryFile,
@@ -53,18 +54,22 @@ function anyPredicateOf(segment: Segment): PredicateStatistics {
 export class Snapshot {
   readonly folder: string;
   readonly version: number;
-  readonly layout: Layout;
+  readonly arrangement: Arrangement;
   readonly segments: readonly Segment[];
 
-  constructor(folder: string, version: number, layout: Layout, segments: readonly Segment[]) {
+  constructor(folder: string, version: number, arrangement: Arrangement, segments: readonly Segment[]) {
     this.folder = folder;
     this.version = version;
-    this.layout = layout;
+    this.arrangement = arrangement;
     this.segments = segments;
   }
 
-  withSegments(segments: readonly Segment[], layout = this.layout): Snapshot {
-    return new Snapshot(this.folder, this.version, layout, segments);
+  withSegments(segments: readonly Segment[], arrangement = this.arrangement): Snapshot {
+    return new Snapshot(this.folder, this.version, arrangement, segments);
+  }
+
+  get layout(): Layout {
+    return this.arrangement.layout;
   }
 
   get nextId(): number {

@@ -4,7 +4,7 @@ import { join, resolve } from "node:path";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
 import { type Claim, heldClaims, stakeClaim } from "./claims.ts";
 import { errorCode, syncFolder, writeDurably } from "./durable-files.ts";
-import { FORMAT_VERSION, type Manifest, type Segment } from "./format.ts";
+import { DEFAULT_ARRANGEMENT, FORMAT_VERSION, type Manifest, type Segment } from "./format.ts";
 import { Snapshot } from "./snapshot.ts";
 
 export const MANIFESTS = "manifests";
@@ -75,13 +75,13 @@ export class StoreFolder {
   }
 
   /** Makes a snapshot whose segments are already on disk the store's newest, atomically. */
-  async publish({ version: previous, layout, segments }: Snapshot): Promise<Snapshot> {
+  async publish({ version: previous, arrangement, segments }: Snapshot): Promise<Snapshot> {
     const version = previous + 1;
     const manifest: Manifest = {
       format: FORMAT_VERSION,
       version,
       committedAt: new Date().toISOString(),
-      layout,
+      arrangement,
       segments: segments.map((segment) => segment.name),
     };
     const draft = join(this.path, SCRATCH, `manifest-${process.pid}.json`);
@@ -92,7 +92,7 @@ export class StoreFolder {
     // Unlike a rename, a link fails if the name is taken.
     await link(draft, this.#manifestPath(version));
     await syncFolder(join(this.path, MANIFESTS));
-    this.#latest = new Snapshot(this.path, version, layout, segments);
+    this.#latest = new Snapshot(this.path, version, arrangement, segments);
     return this.#latest;
   }
 
@@ -144,14 +144,14 @@ export class StoreFolder {
   }
 
   #load(version: number): Snapshot {
-    if (version === 0) return new Snapshot(this.path, 0, "vertical", []);
+    if (version === 0) return new Snapshot(this.path, 0, DEFAULT_ARRANGEMENT, []);
     const manifest = this.#readManifest(version);
     const segments = manifest.segments.map(
       (segment) =>
         this.#latest?.segments.find((known) => known.name === segment) ??
         readJson<Segment>(join(this.path, SEGMENTS, segment, SEGMENT_DESCRIPTOR)),
     );
-    return new Snapshot(this.path, version, manifest.layout, segments);
+    return new Snapshot(this.path, version, manifest.arrangement, segments);
   }
 }
 

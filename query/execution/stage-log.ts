@@ -1,4 +1,4 @@
-import { printSql, type Sql } from "../../storage/index.ts";
+import { printSql, readingOf, type Sql } from "../../storage/index.ts";
 import type { ExplainedStage } from "../explanation.ts";
 
 export interface StageFacts {
@@ -34,8 +34,8 @@ export class StageLog {
 }
 
 function filesRead(sql: string): string[] {
-  const files = [...new Set(sql.match(/'segments\/[^']+\.parquet'/g))];
-  const links = files.filter((file) => file.endsWith("links.parquet'")).length;
-  if (files.length === 0) return [];
-  return [`Reads ${files.length} of the store's files${links > 0 ? `, ${links} of them linking tables` : ""}`];
+  const { files, rowGroups } = readingOf(sql);
+  const linking = sql.includes("links.parquet'") ? ", linking tables among them" : "";
+  if (files[1] === 0) return [];
+  return [`Reads ${files.join(" of ")} files and ${rowGroups.join(" of ")} row groups${linking}`];
 }

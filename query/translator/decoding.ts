@@ -3,6 +3,7 @@ import {
   dictionaryFiles,
   dictionaryRows,
   type IdRange,
+  idsIn,
   type Sql,
   sql,
   subquery,
@@ -14,10 +15,6 @@ import { NODES, type Term } from "./term.ts";
 
 export function needsDecoding(term: Term): boolean {
   return (term.kinds & NODES) !== 0 && !term.decoded;
-}
-
-export function idsIn(ranges: readonly IdRange[]): number {
-  return ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
 }
 
 /** A left join whose hash table is built on the smaller side. */

@@ -1,13 +1,11 @@
 // One scan of the linking tables answers `?feature link ?node . ?node serialisation ?geometry` without a join.
 import {
   and,
-  type Focus,
   type LinkFile,
   list,
   rowsIn,
   scanFiles,
   sql,
-  subjectFocus,
   subquery,
   TRUE,
   withoutDeleted,
@@ -19,7 +17,7 @@ import { NO_SOLUTION, type Relation } from "./relation.ts";
 import { bindSlots } from "./slots.ts";
 import { geometryHandle, graphFilter, storedNode } from "./stored-terms.ts";
 import type { Term } from "./term.ts";
-import { rangesOf, type Scan, tablesOf } from "./triple-scan.ts";
+import { focusOf, rangesOf, type Scan, tablesOf } from "./triple-scan.ts";
 
 export interface LinkScan {
   link: Scan;
@@ -48,17 +46,16 @@ export function scanLinks(context: Context, scan: LinkScan, rows: number, known?
   const { links, serialisations, files, holdsOthers, rows: distinct } = linkTablesOf(context, scan);
   const rowSlot = variable(geometry.rowVariable ?? "");
   const [subjects, rids] = [rangesOf(context, link.subject, known), rangesOf(context, rowSlot, known)];
-  const byRow: Focus<LinkFile> | undefined = rids && {
-    column: sql`geometry_rid`,
-    ranges: rids,
-    rangeOf: (file) => file.geometryRids,
-  };
   const condition = and(
     holdsOthers ? sql`p IN (${list(links)}) AND geometry_p IN (${list(serialisations)})` : TRUE,
     graphFilter(context, link.graph, tablesOf(context, link).statistics).condition,
     graphFilter(context, geometry.graph, tablesOf(context, geometry).statistics, sql`geometry_g`).condition,
   );
-  let table = scanFiles(context.snapshot, files, sql`*`, condition, subjects ? subjectFocus(subjects) : byRow);
+  let table = scanFiles(context.snapshot.folder, files, {
+    columns: sql`*`,
+    condition,
+    focus: focusOf(subjects, rids, "geometry_rid"),
+  });
   if (!table || rows === 0) return NO_SOLUTION;
   for (const predicate of links) table = withoutDeleted(context.snapshot, table, sql`rid`, predicate);
   for (const predicate of serialisations) table = withoutDeleted(context.snapshot, table, sql`geometry_rid`, predicate);

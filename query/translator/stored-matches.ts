@@ -6,9 +6,7 @@ import {
   NULL,
   type Sql,
   sql,
-  subjectFocus,
   subquery,
-  type TripleFile,
   toSql,
   unionAll,
 } from "../../storage/index.ts";
@@ -16,6 +14,7 @@ import type { Context } from "./context.ts";
 import { withRanges } from "./materialising.ts";
 import { type Relation, termIn } from "./relation.ts";
 import { typeOf } from "./term.ts";
+import { focusOf } from "./triple-scan.ts";
 
 /** The (rid, p) of the live triples among quads that `instantiate` made. `predicates` lists theirs, if it is known. */
 export async function storedMatches(
@@ -28,7 +27,7 @@ export async function storedMatches(
   const [subject, predicate, object, graph] = ["subject", "predicate", "object", "graph"].map((part) =>
     termIn(quads, part),
   );
-  const focus = subject.ranges && subjectFocus<TripleFile>(subject.ranges);
+  const focus = focusOf(subject.ranges);
   const triples = unionAll(
     (predicates ?? [undefined]).map((id) => liveTriples(context.snapshot, { predicate: id, focus })),
   );

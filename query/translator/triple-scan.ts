@@ -2,8 +2,10 @@ import { Kind } from "../../rdf/index.ts";
 import {
   and,
   type Focus,
+  type IdColumn,
   type IdRange,
   isGeometryFile,
+  isInFocus,
   liveTriples,
   mergeStatistics,
   type ObjectStatistics,
@@ -11,7 +13,6 @@ import {
   rowsIn,
   type Sql,
   sql,
-  subjectFocus,
   subquery,
   TRUE,
   type TripleFile,
@@ -113,14 +114,9 @@ export function scanTriple(context: Context, scan: Scan, known?: Relation): Rela
   const focus = focusOf(rangesOf(context, scan.subject, known), rangesOf(context, rowSlot, known));
   const objects = objectFilter(context, scan, tables);
   const chosen = (tables.predicates ?? [undefined]).map((predicate) => {
-    const meetsFocus = (file: TripleFile) =>
-      !focus || focus.ranges.some((range) => overlap(focus.rangeOf(file) ?? range, range));
-    return {
-      predicate,
-      files: snapshot.tripleFiles(predicate).filter((file) => objects.canHold(file) && meetsFocus(file)),
-    };
+    return { predicate, files: snapshot.tripleFiles(predicate).filter(objects.canHold) };
   });
-  const files = chosen.flatMap((one) => one.files);
+  const files = chosen.flatMap((one) => one.files).filter((file) => file.zones.some((zone) => isInFocus(zone, focus)));
   if (files.length === 0) return NO_SOLUTION;
   const condition = and(graphs.condition, objects.condition);
   const triples = unionAll(chosen.map((one) => liveTriples(snapshot, { ...one, condition, focus })));
@@ -139,9 +135,12 @@ export function scanTriple(context: Context, scan: Scan, known?: Relation): Rela
   return bindSlots(context, subquery(graphs.merges ? onceEach(triples) : triples), rows, variables);
 }
 
-function focusOf(subjects?: readonly IdRange[], rids?: readonly IdRange[]): Focus<TripleFile> | undefined {
-  if (subjects) return subjectFocus(subjects);
-  return rids && { column: sql`rid`, ranges: rids, rangeOf: (file) => file.rids };
+export function focusOf(
+  subjects?: readonly IdRange[],
+  rids?: readonly IdRange[],
+  column: IdColumn = "rid",
+): Focus | undefined {
+  return subjects ? { column: "s", ranges: subjects } : rids && { column, ranges: rids };
 }
 
 function predicateTerm(files: readonly TripleFile[]): Term {
