@@ -44,6 +44,7 @@ export function addDemo(program: Command): void {
 }
 
 function demo(flags: Flags, command: Command): Promise<void> {
+  if (process.env.npm_lifecycle_event === "start") stopWithParent();
   return withNewOrOldStore(flags.store, flags, async (store, signal) => {
     const { CREDIT, demoTriples } = await import("../demo/dataset.ts");
     console.error(CREDIT);
@@ -62,6 +63,16 @@ function demo(flags: Flags, command: Command): Promise<void> {
     );
     await serveUntil(signal, server);
   });
+}
+
+/** A SIGTERM to `npm start` ends only the shell in between, which would leave the demo holding its port. */
+function stopWithParent(): void {
+  const parent = process.ppid;
+  const watch = setInterval(() => {
+    if (process.ppid === parent) return;
+    clearInterval(watch);
+    process.kill(process.pid, "SIGTERM");
+  }, 250).unref();
 }
 
 async function answerJoin(store: Store, signal: AbortSignal): Promise<void> {

@@ -111,9 +111,14 @@ function replaced(text: Sql, replacements: Record<string, string>): Sql {
   return Object.entries(replacements).reduce((inner, [from, to]) => sql`replace(${inner}, ${from}, ${to})`, text);
 }
 
+/** Searching for each character in turn is quicker than one regular expression. */
+function containsAny(text: Sql, characters: string): Sql {
+  return or(...Array.from(characters, (character) => sql`contains(${text}, ${character})`));
+}
+
 function xmlText(text: Sql): Sql {
   const escaped = replaced(text, { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#xD;" });
-  return cases([[sql`regexp_matches(${text}, ${'[&<>"\r]'})`, escaped]], text);
+  return cases([[containsAny(text, '&<>"\r'), escaped]], text);
 }
 
 const XML_TERMS: TermSyntax = {
@@ -142,7 +147,7 @@ export function writeXml(solutions: Solutions): AsyncIterable<Uint8Array> {
 function csvField({ node, literal }: OutputTerm): Sql {
   const text = coalesce(node?.text, literal?.lexical);
   const inQuotes = concat(['"', replaced(text, { '"': '""' }), '"']);
-  return cases([[sql`regexp_matches(${text}, ${'[",\r\n]'})`, inQuotes]], text);
+  return cases([[containsAny(text, '",\r\n'), inQuotes]], text);
 }
 
 export function writeCsv(solutions: Solutions): AsyncIterable<Uint8Array> {
