@@ -73,7 +73,7 @@ export async function detectGeodataFormat(
   if (isShapefile(head)) return extension === ".shx" ? undefined : "shapefile";
   if (magic.startsWith("PAR1")) return (await isGeoParquet(path)) ? "geoparquet" : undefined;
   if (magic.startsWith("SQLite format 3")) return head.toString("latin1", 68, 70) === "GP" ? "geopackage" : named;
-  if (magic.startsWith("fgb\x03fgb")) return "flatgeobuf";
+  if (/^fgb.fgb/s.test(magic)) return "flatgeobuf";
   if (magic.startsWith("PK\x03\x04")) return formatOfZip(await namesInZip(path), found);
   const text = new TextDecoder(markedEncoding(head)).decode(head).trimStart();
   const rdf = named ? undefined : sniffRdfFormat(head);

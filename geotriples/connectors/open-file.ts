@@ -1,4 +1,4 @@
-import { copyFileSync } from "node:fs";
+import { chmodSync, copyFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { isGzip } from "../../loader/index.ts";
 import type { GeodataFormat } from "../options.ts";
@@ -35,6 +35,24 @@ function named(file: DataFile, extension: string, opening: Opening): DataFile {
   return { ...file, path };
 }
 
+const FLATGEOBUF_VERSION_BYTE = 3;
+
+/** GDAL refuses version 2, which differs from 3 in the index, and that is not used here. */
+function asFlatGeobuf3(file: DataFile, opening: Opening): DataFile {
+  if (readRange(file.path, 0, 8)[FLATGEOBUF_VERSION_BYTE] !== 2) return file;
+  const path = `${opening.scratchPath()}.fgb`;
+  copyFileSync(file.path, path);
+  chmodSync(path, 0o600);
+  writeFileSync(path, "fgb\x03", { flag: "r+" });
+  return { ...file, path };
+}
+
+/** GDAL finds no features, or takes geometries for them, unless they lie in a collection that it knows. */
+async function openGml(file: DataFile, opening: Opening): Promise<Table[]> {
+  const tables = await openWithGdal(file, opening, "GML");
+  return tables.some(({ columns }) => columns.some(({ geometry }) => geometry)) ? tables : openXml(file, opening);
+}
+
 const CONNECTORS: Record<GeodataFormat, Connector> = {
   shapefile: openShapefile,
   csv: openCsv,
@@ -43,10 +61,10 @@ const CONNECTORS: Record<GeodataFormat, Connector> = {
   jsonl: (file, opening) => openJson(file, opening, true),
   xml: openXml,
   kml: openKml,
-  gml: (file, opening) => openWithGdal(file, opening, "GML"),
+  gml: openGml,
   gpx: (file, opening) => openWithGdal(file, opening, "GPX"),
   geopackage: (file, opening) => openWithGdal(named(file, ".gpkg", opening), opening, "GPKG"),
-  flatgeobuf: (file, opening) => openWithGdal(file, opening, "FlatGeobuf"),
+  flatgeobuf: (file, opening) => openWithGdal(asFlatGeobuf3(file, opening), opening, "FlatGeobuf"),
   geoparquet: openGeoParquet,
   xlsx: (file, opening) => openWorkbook(named(file, ".xlsx", opening), opening),
   zip: openZip,

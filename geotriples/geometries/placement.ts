@@ -100,6 +100,8 @@ function inCrs84(wkb: Uint8Array, { toCrs84 }: IdentifiedCrs): Uint8Array {
     const [x, y] = [view.getFloat64(at, true), view.getFloat64(at + 8, true)];
     const [longitude, latitude] = toCrs84(x, y);
     if (Number.isNaN(longitude)) throw new RowError(`${x} ${y} has no place in the file's CRS`);
+    // A datum that needs no shift still goes through radians, which disturbs the last digit.
+    if (Math.abs(longitude - x) + Math.abs(latitude - y) < 1e-12) return;
     view.setFloat64(at, longitude, true);
     view.setFloat64(at + 8, latitude, true);
   });

@@ -22,7 +22,7 @@ const LABEL_COLUMNS = [
   /^(label|title|nom|nome|nombre|naam|navn|namn|nimi|nazwa|bezeichnung|όνομα|название)$/,
   /^name_(en|english)$/,
   /^(?!(user|file|first|last|sur|host)_?name$).+name$/,
-  /^(name|naam)_?(?!len|alt)\p{L}*\d?$/u,
+  /^(name|naam)(_?\d|_?\p{L}{2}|_(long|full|local))$/u,
 ];
 
 const GEOMETRY_PROPERTIES = {

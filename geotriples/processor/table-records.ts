@@ -108,8 +108,9 @@ export class TableRecords implements Records {
     if (!table.relation || this.#settings.fromGeoTriples) {
       return names.includes(reference) ? names.indexOf(reference) : columnNamed(names, bare);
     }
-    if (bare !== reference || source.dialect !== "r2rml") return names.indexOf(bare);
-    const spellings = [...(table.relation.query ? [bare] : []), bare.toLowerCase(), bare.toUpperCase()];
+    if (bare !== reference) return names.indexOf(bare);
+    const isStrict = source.dialect === "r2rml" && !table.relation.query;
+    const spellings = [...(isStrict ? [] : [bare]), bare.toLowerCase(), bare.toUpperCase()];
     return spellings.map((spelling) => names.indexOf(spelling)).find((at) => at >= 0) ?? -1;
   }
 

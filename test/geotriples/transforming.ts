@@ -60,7 +60,11 @@ export function featuresIn(text) {
       const texts = [hasGeometry ?? []].flat().map((geometry) => nodes.get(geometry)?.asWKT ?? geometry);
       const feature = texts.length > 0 ? { ...values, wkt: texts.length > 1 ? texts : texts[0] } : values;
       const typeOf = (name) => node.terms[name].datatype.value.replace(/.*#/, "");
-      return Object.defineProperties(feature, { iri: { value: iri }, classes: { value: [a].flat() }, typeOf: { value: typeOf } });
+      return Object.defineProperties(feature, {
+        iri: { value: iri },
+        classes: { value: [a].flat() },
+        typeOf: { value: typeOf },
+      });
     });
 }
 
