@@ -1,5 +1,5 @@
 import { GEO, GEOF, SF, STRDF, UOM } from "../../rdf/index.ts";
-import type { Box, Geometry } from "../geometry.ts";
+import type { Geometry } from "../geometry.ts";
 import { dggsError } from "../literals/datatypes.ts";
 import { plainWkt, serializeGeometry } from "../literals/serialize.ts";
 import { buffer } from "../measures/buffer.ts";
@@ -8,6 +8,7 @@ import { areaIn, lengthIn, planarArea } from "../measures/size.ts";
 import { TYPE_NAMES } from "../shape.ts";
 import { decodeWkb, hasM, hasZ, layoutOf, ORDINATES, typeOf } from "../wkb.ts";
 import { envelopeOf } from "../wkb-survey.ts";
+import { BOX_RELATIONS, compareBoxes } from "./box-relations.ts";
 import {
   boundary,
   boundingCircle,
@@ -20,7 +21,7 @@ import {
   overlayOf,
 } from "./constructions.ts";
 import { asGml, asWkt, inCrs84As, transform } from "./conversions.ts";
-import { boundsOf, compareBoxes, dimensionOf, epsgCodeOf, extremeZ, isSimple } from "./properties.ts";
+import { boundsOf, dimensionOf, epsgCodeOf, extremeZ, isSimple } from "./properties.ts";
 import type { GeometryFunction, ValueType } from "./signatures.ts";
 
 interface Values {
@@ -104,26 +105,13 @@ const STSPARQL: Record<string, Row> = {
   asText: row([G], "string", plainWkt),
   asGML: row([G], "string", (geometry) => serializeGeometry(asGml(geometry))),
   srid: row([G], "integer", epsgCodeOf),
-  mbbIntersects: boxRelation((a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3]),
-  mbbEquals: boxRelation((a, b) => boxCovers(a, b) && boxCovers(b, a)),
-  mbbWithin: boxRelation((a, b) => boxCovers(b, a)),
-  mbbContains: boxRelation(boxCovers),
-  left: boxRelation((a, b) => a[2] < b[0]),
-  right: boxRelation((a, b) => a[0] > b[2]),
-  above: boxRelation((a, b) => a[1] > b[3]),
-  below: boxRelation((a, b) => a[3] < b[1]),
+  ...Object.fromEntries(
+    BOX_RELATIONS.map((name) => [name, row([G, G], "boolean", (a, b) => compareBoxes(name, a, b))]),
+  ),
 };
 
 function refuseDggs(): never {
   throw dggsError();
-}
-
-function boxRelation(holds: (a: Box, b: Box) => boolean): Row {
-  return row([G, G], "boolean", (a, b) => compareBoxes(a, b, holds));
-}
-
-function boxCovers(outer: Box, inner: Box): boolean {
-  return outer[0] <= inner[0] && outer[1] <= inner[1] && outer[2] >= inner[2] && outer[3] >= inner[3];
 }
 
 function under(namespace: string, rows: Record<string, Row>): [string, GeometryFunction][] {

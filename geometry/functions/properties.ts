@@ -1,6 +1,5 @@
 import { EPSG_PREFIX, OGC_SYSTEMS } from "../crs/crs-names.ts";
-import { transformGeometry } from "../crs/transform.ts";
-import { type Box, cachedByGeometry, type Geometry, GeometryError } from "../geometry.ts";
+import { type Box, type Geometry, GeometryError } from "../geometry.ts";
 import { geos } from "../geos.ts";
 import { COLLECTION, MULTI, pathsOf, type Shape } from "../shape.ts";
 import { decodeWkb, hasZ, layoutOf } from "../wkb.ts";
@@ -29,13 +28,4 @@ export function extremeZ({ wkb }: Geometry, choose: (a: number, b: number) => nu
   const positions = hasZ(layoutOf(wkb)) ? pathsOf(decodeWkb(wkb)).flat() : [];
   if (positions.length === 0) throw new GeometryError("operation", "The geometry has no Z coordinates");
   return positions.reduce((extreme, position) => choose(extreme, position[2]), positions[0][2]);
-}
-
-const cachedEnvelope = cachedByGeometry(({ wkb }) => envelopeOf(wkb));
-
-/** Compares envelopes in the first geometry's CRS. An empty geometry stands in no relation. */
-export function compareBoxes(a: Geometry, b: Geometry, holds: (a: Box, b: Box) => boolean): boolean {
-  const first = cachedEnvelope(a);
-  const second = cachedEnvelope(transformGeometry(b, a.crs));
-  return first !== undefined && second !== undefined && holds(first, second);
 }

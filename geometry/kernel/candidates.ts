@@ -1,19 +1,14 @@
 import type { Box } from "../geometry.ts";
 import type { BoxTree } from "./box-tree.ts";
-import type { GeometrySet, Side } from "./geometry-set.ts";
+import type { Side } from "./geometry-set.ts";
 import { IntList } from "./int-list.ts";
 import { newWindow, setWindow } from "./window.ts";
 
 /** Receives a row of the driving side, and the rows of the other that it might match: at least one. */
 export type CandidateVisitor = (row: number, candidates: IntList) => void;
 
-/** How far from each other two rows may be and still match. */
-export interface Reach {
-  /** The index's tree, or one with the same leaves and wider boxes. */
-  treeOf(set: GeometrySet): BoxTree;
-  /** Boxes that between them meet every box that could match the given one. They may overlap. */
-  around(box: Box): readonly Box[];
-}
+/** Boxes that between them meet every box in `among` that could match the given one. They may overlap. */
+export type Reach = (box: Box, among: Box) => readonly Box[];
 
 /** One look-up in an index takes about as long as reading this many bytes of a row mask. */
 const MASK_BYTES_PER_PROBE = 256;
@@ -40,9 +35,9 @@ export function countRows({ set, rows }: Side, limit: number): number {
 
 /** Visits the rows of `driver` with the rows of `other` whose boxes meet theirs, or are within `reach` of them. */
 export function visitNearbyRows(driver: Side, other: Side, reach: Reach | undefined, visit: CandidateVisitor): void {
-  const driverTree = reach ? reach.treeOf(driver.set) : driver.set.index.tree;
-  const otherTree = reach ? reach.treeOf(other.set) : other.set.index.tree;
-  if (otherTree.leafCount === 0) return;
+  const driverTree = driver.set.index.tree;
+  const otherTree = other.set.index.tree;
+  if (driverTree.leafCount === 0 || otherTree.leafCount === 0) return;
   const { leafRows } = driver.set.index;
   const leaves = new IntList();
   const candidates = new IntList();
@@ -82,7 +77,7 @@ function collectNear(source: BoxTree, node: number, reach: Reach | undefined, ta
     target.collect(window, leaves);
     return;
   }
-  const boxes = reach.around(source.boxOf(node));
+  const boxes = reach(source.boxOf(node), target.boxOf(target.root));
   for (const box of boxes) target.collect(setWindow(window, box[0], box[1], box[2], box[3]), leaves);
   if (boxes.length > 1) dropRepeats(leaves);
 }

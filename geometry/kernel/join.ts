@@ -1,8 +1,9 @@
+import { compareBoxes, MEETING_BOX_RELATIONS } from "../functions/box-relations.ts";
 import { GeometryError } from "../geometry.ts";
+import { reachOf } from "../measures/reach.ts";
 import { linearUnitOf } from "../measures/units.ts";
 import { isLeftSmaller, type Reach, visitEveryPair, visitNearbyRows } from "./candidates.ts";
 import { type DistanceTest, distanceJudge } from "./distance-judge.ts";
-import { distanceReach } from "./distance-reach.ts";
 import type { GeometrySet, Side } from "./geometry-set.ts";
 import type { IntList } from "./int-list.ts";
 import { matrixOf, satisfies } from "./judge.ts";
@@ -11,10 +12,13 @@ import { type Judge, type PairSink, Refiner } from "./refiner.ts";
 import { type MatrixRule, patternRule, type Relation, relationRule } from "./relations.ts";
 import { Shape } from "./shape.ts";
 
-type TopologicalTest = { kind: "relation"; relation: Relation } | { kind: "pattern"; pattern: string };
+export type TopologicalTest = { kind: "relation"; relation: Relation } | { kind: "pattern"; pattern: string };
+
+/** One of `MEETING_BOX_RELATIONS`. */
+type BoxTest = { kind: "boxes"; relation: string };
 
 /** A condition on (left, right), as plain JSON. A pair is judged in the CRS of its left geometry. */
-export type SpatialTest = TopologicalTest | DistanceTest;
+export type SpatialTest = TopologicalTest | DistanceTest | BoxTest;
 
 /** Which pairs reach the judge. */
 type Filter = { kind: "everything" } | { kind: "boxes"; withEmpties?: boolean; reach?: Reach };
@@ -22,6 +26,7 @@ type Filter = { kind: "everything" } | { kind: "boxes"; withEmpties?: boolean; r
 /** Whether a test can hold only where index boxes meet, or are within reach. A bad pattern or unit cannot be indexed. */
 export function isIndexable(test: SpatialTest): boolean {
   try {
+    if (test.kind === "boxes") return MEETING_BOX_RELATIONS.includes(test.relation);
     if (test.kind !== "distance") return !ruleOf(test).allowsDisjoint;
     linearUnitOf(test.unit);
     return true;
@@ -43,17 +48,39 @@ export function spatialJoin(
 ): void {
   const sink: PairSink = { emit: (leftRow, rightRow) => emit(leftRow, rightRow) };
   if (test.kind === "distance") {
-    const reach = distanceReach(left.set, right.set, test.limit, test.unit);
+    const reach: Reach = (box, among) => reachOf(box, test.limit, test.unit, among);
     join(left, right, { kind: "boxes", reach }, distanceJudge(test), sink);
     return;
   }
-  const rule = ruleOf(test);
+  if (test.kind === "boxes") {
+    const judge: Judge = { ofPair: (a, b) => +compareBoxes(test.relation, a.geometry, b.geometry) };
+    join(left, right, { kind: "boxes" }, judge, sink);
+    return;
+  }
+  joinByRule(left, right, ruleOf(test), false, sink);
+}
+
+/**
+ * Emits the pairs for which the negation of a test does not hold: those that pass it, and those that cannot be judged.
+ * Between different coordinates even a distant pair can fail to be judged, and only `everyPair` finds those.
+ */
+export function exceptionJoin(
+  left: Side,
+  right: Side,
+  { test, everyPair }: { test: TopologicalTest; everyPair: boolean },
+  emit: (leftRow: number, rightRow: number) => void,
+): void {
+  const report = (leftRow: number, rightRow: number) => emit(leftRow, rightRow);
+  joinByRule(left, right, ruleOf(test), everyPair, { emit: report, onFailure: report });
+}
+
+function joinByRule(left: Side, right: Side, rule: MatrixRule, everyPair: boolean, sink: PairSink): void {
   const judge: Judge = {
     ofPair: (a, b) => (satisfies(a, b.inCrs(a.crs), rule) ? 1 : 0),
     ofMatrix: (matrix) => (rule.accepts(matrix) ? 1 : 0),
   };
-  const withEmpties = rule.accepts(BOTH_EMPTY);
-  join(left, right, rule.allowsDisjoint ? { kind: "everything" } : { kind: "boxes", withEmpties }, judge, sink);
+  const nearby: Filter = { kind: "boxes", withEmpties: rule.accepts(BOTH_EMPTY) };
+  join(left, right, everyPair || rule.allowsDisjoint ? { kind: "everything" } : nearby, judge, sink);
 }
 
 /** Emits each intersecting pair once, with its matrix. */

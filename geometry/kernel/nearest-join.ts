@@ -5,8 +5,7 @@ import { LEAST_RADIUS } from "../measures/ellipsoid.ts";
 import { linearUnitOf } from "../measures/units.ts";
 import { BoxTree } from "./box-tree.ts";
 import { countRows, takesPart } from "./candidates.ts";
-import { geodesicTree } from "./distance-reach.ts";
-import type { GeometrySet, Side } from "./geometry-set.ts";
+import type { Side } from "./geometry-set.ts";
 import { Shape } from "./shape.ts";
 
 /** From this many searches on, it pays to pack the rows of a mask into a tree of their own. */
@@ -18,6 +17,17 @@ const MEASURED = LEVELS - 1;
 /** In degrees, and as a share of a bound. */
 const ROUNDING = 1e-9;
 
+export interface NearestOptions {
+  k: number;
+  unit: string;
+  /** Measures from the right row to the left one, which rounding can make a little different. */
+  reversed?: boolean;
+  /** Also emits the rows that are further than the last by no more than this share. */
+  slack?: number;
+  /** How far to look from a left row. It is asked as that row's search starts. */
+  within?(leftRow: number): number;
+}
+
 /**
  * For each left row, emits its `k` nearest right rows by `distanceIn`, nearest first, and all that tie with the last.
  * Pairs that have no distance, such as those with an empty geometry, are left out.
@@ -25,25 +35,35 @@ const ROUNDING = 1e-9;
 export function nearestJoin(
   left: Side,
   right: Side,
-  options: { k: number; unit: string },
+  options: NearestOptions,
   emit: (leftRow: number, rightRow: number, distance: number) => void,
 ): void {
   const isBusy = countRows(left, SEARCHES_WORTH_A_TREE) >= SEARCHES_WORTH_A_TREE;
-  const search = new NearestSearch(right, options.unit, isBusy);
-  const tree = search.treeOf(left.set);
+  const search = new NearestSearch(right, options, isBusy);
+  const { tree, leafRows } = left.set.index;
   const scratch = new Shape();
   for (let leaf = 0; leaf < tree.leafCount; leaf++) {
-    const row = left.set.index.leafRows[leaf];
+    const row = leafRows[leaf];
     if (!takesPart(left, row)) continue;
     const emitNeighbour = (neighbour: number, distance: number): void => emit(row, neighbour, distance);
-    search.run(left.set.shape(row, scratch), tree.boxOf(leaf), options.k, emitNeighbour);
+    search.run(left.set.shape(row, scratch), tree.boxOf(leaf), options.within?.(row) ?? Infinity, emitNeighbour);
   }
+}
+
+/** A lower bound on the distance between any geometries with these index boxes. */
+export function leastDistance(a: Box, b: Box, unit: string): number {
+  return (leastDegrees(a, b, 0, linearUnitOf(unit).kind === "length") - ROUNDING) * leastUnitsPerDegree(unit);
+}
+
+function leastUnitsPerDegree(unit: string): number {
+  const { kind, size } = linearUnitOf(unit);
+  return ((kind === "length" ? LEAST_RADIUS * RADIANS : 1) / size) * (1 - ROUNDING);
 }
 
 /** A best-first search of one side's tree. */
 class NearestSearch {
   private readonly side: Side;
-  private readonly unit: string;
+  private readonly options: NearestOptions;
   private readonly isGeodesic: boolean;
   private readonly unitsPerDegree: number;
   private readonly tree: BoxTree;
@@ -51,25 +71,21 @@ class NearestSearch {
   private readonly queue = new FlatQueue<number>();
   private readonly scratch = new Shape();
 
-  constructor(side: Side, unit: string, isBusy: boolean) {
-    const { kind, size } = linearUnitOf(unit);
+  constructor(side: Side, options: NearestOptions, isBusy: boolean) {
     this.side = side;
-    this.unit = unit;
-    this.isGeodesic = kind === "length";
-    this.unitsPerDegree = ((this.isGeodesic ? LEAST_RADIUS * RADIANS : 1) / size) * (1 - ROUNDING);
-    const whole = { tree: this.treeOf(side.set), leafRows: side.set.index.leafRows };
-    ({ tree: this.tree, leafRows: this.leafRows } = side.rows && isBusy ? takingPart(side, whole.tree) : whole);
+    this.options = options;
+    this.isGeodesic = linearUnitOf(options.unit).kind === "length";
+    this.unitsPerDegree = leastUnitsPerDegree(options.unit);
+    const { index } = side.set;
+    ({ tree: this.tree, leafRows: this.leafRows } = side.rows && isBusy ? takingPart(side, index.tree) : index);
   }
 
-  treeOf(set: GeometrySet): BoxTree {
-    return this.isGeodesic ? geodesicTree(set) : set.index.tree;
-  }
-
-  run(origin: Shape, box: Box, k: number, emit: (row: number, distance: number) => void): void {
+  run(origin: Shape, box: Box, within: number, emit: (row: number, distance: number) => void): void {
     const { queue, tree } = this;
+    const { k, slack = 0 } = this.options;
     queue.clear();
     if (k >= 1) queue.push(tree.root * LEVELS + tree.rootLevel, 0);
-    for (let found = 0, limit = Infinity; queue.length > 0; ) {
+    for (let found = 0, limit = within; queue.length > 0; ) {
       const distance = queue.peekValue() ?? Infinity;
       if (distance > limit) return;
       const entry = queue.pop() ?? 0;
@@ -77,7 +93,7 @@ class NearestSearch {
       const item = (entry - level) / LEVELS;
       if (level === MEASURED) {
         emit(item, distance);
-        if (++found + 1 > k) limit = distance;
+        if (++found + 1 > k) limit = Math.min(limit, distance * (1 + slack));
       } else if (level === 0) this.measure(origin, this.leafRows[item]);
       else this.expand(box, item, level);
     }
@@ -94,7 +110,11 @@ class NearestSearch {
 
   private measure(origin: Shape, row: number): void {
     try {
-      const distance = distanceIn(origin.geometry, this.side.set.shape(row, this.scratch).geometry, this.unit);
+      const { unit, reversed } = this.options;
+      const { geometry } = this.side.set.shape(row, this.scratch);
+      const distance = reversed
+        ? distanceIn(geometry, origin.geometry, unit)
+        : distanceIn(origin.geometry, geometry, unit);
       if (!Number.isNaN(distance)) this.queue.push(row * LEVELS + MEASURED, distance);
     } catch (error) {
       if (!(error instanceof GeometryError)) throw error;
@@ -114,7 +134,7 @@ function takingPart(side: Side, whole: BoxTree): { tree: BoxTree; leafRows: Uint
 }
 
 /** A lower bound on the distance between two boxes, in degrees on the map or of arc. */
-function leastDegrees(box: Box, boxes: Float32Array, at: number, isGeodesic: boolean): number {
+function leastDegrees(box: Box, boxes: ArrayLike<number>, at: number, isGeodesic: boolean): number {
   const dx = Math.max(0, boxes[at] - box[2], box[0] - boxes[at + 2]);
   const dy = Math.max(0, boxes[at + 1] - box[3], box[1] - boxes[at + 3]);
   if (!isGeodesic) return Math.sqrt(dx * dx + dy * dy);

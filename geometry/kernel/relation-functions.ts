@@ -1,37 +1,17 @@
 import { GEOF, STRDF } from "../../rdf/index.ts";
 import type { GeometryFunction, GeometryValue } from "../functions/signatures.ts";
-import { cachedByGeometry, type Geometry } from "../geometry.ts";
-import { satisfies } from "./judge.ts";
+import type { Geometry } from "../geometry.ts";
 import { type MatrixRule, patternRule, RELATION_BY_FUNCTION, relationRule } from "./relations.ts";
-import { LARGE_SHAPE_BYTES, Shape } from "./shape.ts";
-
-const largeShape = cachedByGeometry(({ wkb, crs }) => new Shape().loadBytes(wkb, crs));
-
-/** One argument of one function. A constant stays loaded from row to row, and so gains its indexes. */
-class Argument {
-  private readonly scratch = new Shape();
-  private loaded: Geometry | undefined;
-
-  shapeOf(geometry: Geometry): Shape {
-    if (geometry.wkb.length >= LARGE_SHAPE_BYTES) return largeShape(geometry);
-    if (geometry !== this.loaded) this.scratch.loadBytes(geometry.wkb, geometry.crs);
-    this.loaded = geometry;
-    return this.scratch;
-  }
-}
-
-function pairTester(): (a: GeometryValue, b: GeometryValue, rule: MatrixRule) => boolean {
-  const first = new Argument();
-  const second = new Argument();
-  return (a, b, rule) => {
-    const left = first.shapeOf(a as Geometry);
-    return satisfies(left, second.shapeOf(b as Geometry).inCrs(left.crs), rule);
-  };
-}
+import { pairTester } from "./scalar-pairs.ts";
 
 function relationFunction(iri: string, rule: MatrixRule): GeometryFunction {
   const test = pairTester();
-  return { iri, parameters: ["geometry", "geometry"], result: "boolean", evaluate: (a, b) => test(a, b, rule) };
+  return {
+    iri,
+    parameters: ["geometry", "geometry"],
+    result: "boolean",
+    evaluate: (a, b) => test(a as Geometry, b as Geometry, rule),
+  };
 }
 
 function relateFunction(iri: string): GeometryFunction {
@@ -39,7 +19,7 @@ function relateFunction(iri: string): GeometryFunction {
   let last: { pattern: GeometryValue; rule: MatrixRule } | undefined;
   const evaluate = (a: GeometryValue, b: GeometryValue, pattern: GeometryValue): boolean => {
     if (last?.pattern !== pattern) last = { pattern, rule: patternRule(String(pattern)) };
-    return test(a, b, last.rule);
+    return test(a as Geometry, b as Geometry, last.rule);
   };
   return { iri, parameters: ["geometry", "geometry", "string"], result: "boolean", evaluate };
 }

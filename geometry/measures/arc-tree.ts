@@ -87,12 +87,13 @@ export function treeContains({ polygons }: ArcTree, position: Position): boolean
 function crossingsNorthOf(ball: Ball, point: Vector, east: Vector): number {
   if (Math.abs(dot(ball.centre, east)) > ball.radius + 1e-12) return 0;
   if (!ball.arc) return crossingsNorthOf(ball.left, point, east) + crossingsNorthOf(ball.right, point, east);
-  const { start, end, normal } = ball.arc;
-  const endsEast = dot(end, east) > 0;
-  if (!normal || dot(start, east) > 0 === endsEast) return 0;
-  const eastward = endsEast ? 1 : -1;
-  // On the far half of the meridian's circle the arc would turn the other way round the axis.
-  return normal.z * eastward > 0 && dot(normal, point) * eastward < 0 ? 1 : 0;
+  const { start, end } = ball.arc;
+  const [startEast, endEast] = [dot(start, east), dot(end, east)];
+  if (startEast > 0 === endEast > 0) return 0;
+  // This lies on the arc's chord even where the arc runs along the meridian, and rounding has chosen the sides.
+  const crossing = add(start, add(end, start, -1), startEast / (startEast - endEast));
+  const outward = ({ x, y }: Vector) => x * east.y - y * east.x;
+  return outward(crossing) > 0 && crossing.z * outward(point) > point.z * outward(crossing) ? 1 : 0;
 }
 
 export interface NearestPair {

@@ -1,11 +1,13 @@
 import { indexBox } from "../crs/index-box.ts";
-import { crsDefinition, sameCoordinates } from "../crs/registry.ts";
-import { transformEdges, transformGeometry } from "../crs/transform.ts";
+import { crsDefinition } from "../crs/registry.ts";
+import { transformEdges } from "../crs/transform.ts";
 import { CRS84, cachedByGeometry, type Geometry, GeometryError } from "../geometry.ts";
 import { geos } from "../geos.ts";
+import { relationRule } from "../kernel/relations.ts";
+import { pairTester } from "../kernel/scalar-pairs.ts";
 import { preparedForm } from "../prepared-cache.ts";
-import { POINT } from "../shape.ts";
-import { HEADER_BYTES, typeOf } from "../wkb.ts";
+import { gather, LINE_STRING, POINT, pathsOf, primitive } from "../shape.ts";
+import { decodeWkb, encodeWkb, HEADER_BYTES, typeOf } from "../wkb.ts";
 import { envelopeOf } from "../wkb-survey.ts";
 import { type ArcTree, buildArcTree, nearestPair, treeContains } from "./arc-tree.ts";
 import { positionOf } from "./arcs.ts";
@@ -21,6 +23,20 @@ const inDegrees = cachedByGeometry((geometry) => {
   requireFilled(geometry);
   return transformEdges(geometry, CRS84);
 });
+
+/** Just the edges and points. GEOS would skip a path of no length, and is not consistent about an invalid area's inside. */
+const outlineOf = cachedByGeometry((geometry): Geometry => {
+  if (typeOf(geometry.wkb) === POINT) return geometry;
+  const parts = pathsOf(decodeWkb(geometry.wkb)).map((path) =>
+    path.every(([x, y]) => x === path[0][0] && y === path[0][1])
+      ? primitive(POINT, [[path[0]]])
+      : primitive(LINE_STRING, [path]),
+  );
+  return { ...geometry, wkb: encodeWkb(gather(parts)) };
+});
+
+const holds = pairTester();
+const INTERSECTS = relationRule("sfIntersects");
 
 /** The shortest distance in a unit: geodesic for a length, and planar in CRS84 for an angle. */
 export function distanceIn(a: Geometry, b: Geometry, unitIri: string): number {
@@ -51,7 +67,9 @@ function distanceInDegrees(a: Geometry, b: Geometry): number {
     const distance = Math.hypot(ordinateOf(a, 0) - ordinateOf(b, 0), ordinateOf(a, 1) - ordinateOf(b, 1));
     if (!Number.isNaN(distance)) return distance;
   }
-  const [large, small] = bySize(inDegrees(a), inDegrees(b));
+  const [first, second] = [inDegrees(a), inDegrees(b)];
+  if (holds(first, second, INTERSECTS)) return 0;
+  const [large, small] = bySize(outlineOf(first), outlineOf(second));
   return geos().using(small.wkb, (other) => geos().measure("PreparedDistance", preparedForm(large), other));
 }
 
@@ -88,8 +106,7 @@ function bySize(a: Geometry, b: Geometry): [Geometry, Geometry] {
 
 function intersectInPlane(a: Geometry, b: Geometry): boolean {
   try {
-    const [large, small] = bySize(a, sameCoordinates(a.crs, b.crs) ? b : transformGeometry(b, a.crs));
-    return geos().using(small.wkb, (other) => geos().preparedPredicate("intersects", preparedForm(large), other));
+    return holds(a, b, INTERSECTS);
   } catch (error) {
     // What the first geometry's CRS cannot represent still has a distance on the Earth.
     if (error instanceof GeometryError && error.problem === "range") return false;

@@ -5,14 +5,15 @@ import { linearUnitOf } from "./units.ts";
 /** Room for rounding, and for the 0.1% by which a geodesic buffer may be too wide. */
 const SAFETY = 1.002;
 const ROUNDING = 1e-9;
-/** Data in the Pacific often runs on past the antimeridian instead of jumping. */
-const FURTHEST_LONGITUDE = 200;
+const WORLD: Readonly<Box> = [-180, -90, 180, 90];
+/** Longitudes may run from 0 to 360, or on past the antimeridian. Any more turns away than this are simply in reach. */
+const MOST_TURNS = 2;
 
 /**
- * Boxes in CRS84, two near the antimeridian, that between them meet the index box of everything within `distance` of
- * a geometry whose index box is `box`. Distances are measured in CRS84, so the geometry's own CRS plays no part.
+ * Boxes in CRS84 that between them meet the index box of everything in `among` that is within `distance` of a geometry
+ * whose index box is `box`. Distances are measured in CRS84, so the geometry's own CRS plays no part.
  */
-export function reachOf(box: Readonly<Box>, distance: number, unitIri: string, _crs?: string): Box[] {
+export function reachOf(box: Readonly<Box>, distance: number, unitIri: string, among = WORLD): Box[] {
   const { kind, size } = linearUnitOf(unitIri);
   if (box[0] === EMPTY_BOX[0] || Number.isNaN(distance)) return [];
   const radius = Math.max(0, distance) * size * SAFETY;
@@ -24,10 +25,14 @@ export function reachOf(box: Readonly<Box>, distance: number, unitIri: string, _
   const reachesPole = furthest + angle >= Math.PI / 2;
   const eastward = reachesPole ? 360 : Math.asin(Math.sin(angle) / Math.cos(furthest)) / RADIANS;
   const [west, south, east, north] = grown(box, eastward + ROUNDING, angle / RADIANS + ROUNDING);
-  if (east - west >= 360) return [[Math.min(west, -360), south, Math.max(east, 360), north]];
-  const boxes: Box[] = [[west, south, east, north]];
-  if (east - 360 >= -FURTHEST_LONGITUDE) boxes.push([west - 360, south, east - 360, north]);
-  if (west + 360 <= FURTHEST_LONGITUDE) boxes.push([west + 360, south, east + 360, north]);
+  const band = (from: number, to: number): Box => [from, south, to, north];
+  if (east - west >= 360) return [band(UNBOUNDED_BOX[0], UNBOUNDED_BOX[2])];
+  const boxes = [band(west, east)];
+  for (let turns = 1; turns <= MOST_TURNS + 1; turns++) {
+    const [shift, isLast] = [360 * turns, turns > MOST_TURNS];
+    if (east - shift >= among[0]) boxes.push(band(isLast ? among[0] : west - shift, east - shift));
+    if (west + shift <= among[2]) boxes.push(band(west + shift, isLast ? among[2] : east + shift));
+  }
   return boxes;
 }
 

@@ -54,6 +54,30 @@ describe("distance", () => {
     expect(geof.metricDistance(wkt("POLYGON((0 -80,120 -80,-120 -80,0 -80))"), wkt("POINT(33 -89)"))).toBe(0);
   });
 
+  it("is not zero on the meridian of an edge, outside the polygon", () => {
+    for (let x = -175; x < 175; x += 5) {
+      const polygon = wkt(`POLYGON((${x} 45,${x} 46,${x + 1} 46,${x + 1} 44,${x} 45))`);
+      expect(geof.metricDistance(wkt(`POINT(${x} 44.5)`), polygon)).toBeCloseTo(32_600, -3);
+      expect(geof.metricDistance(wkt(`POINT(${x} 46.5)`), polygon)).toBeCloseTo(55_600, -3);
+    }
+  });
+
+  it.each([UOM.metre, UOM.degree])("is always zero where the parts of an invalid area overlap, in %s", (unit) => {
+    const area = wkt("MULTIPOLYGON(((0 0,4 0,4 4,0 4,0 0)),((1 1,3 1,3 3,1 3,1 1)))");
+    expect([1, 2, 3, 4].map(() => geof.distance(area, wkt("POINT(2 2)"), unit))).toEqual([0, 0, 0, 0]);
+  });
+
+  it.each(["POLYGON((3 4,3 4,3 4,3 4))", "LINESTRING(3 4,3 4)", "MULTILINESTRING((3 4,3 4),(9 9,8 8))"])(
+    "goes to the point that a path of %s has collapsed to",
+    (text) => expect(geof.distance(wkt("POINT(0 0)"), wkt(text), UOM.degree)).toBe(5),
+  );
+
+  it.each([350, -370, 710, 36_350])("reaches the longitude %d from -10", (longitude) => {
+    const [near, far] = [indexBox(wkt("POINT(-10 5)")), indexBox(wkt(`POINT(${longitude} 5)`))];
+    expect(reachOf(near, 1, UOM.metre, far).some((box) => boxesMeet(box, far))).toBe(true);
+    expect(reachOf(far, 1, UOM.metre, near).some((box) => boxesMeet(box, near))).toBe(true);
+  });
+
   it("takes OGC and QUDT units, and is planar in angles", () => {
     const [a, b] = [wkt("POINT(0 0)"), wkt("LINESTRING(3 4,5 9)")];
     expect(geof.distance(a, b, qudt("KiloM"))).toBeCloseTo(geof.distance(a, b, UOM.metre) / 1000, 9);

@@ -3,7 +3,6 @@ import {
   distanceIn,
   GeometryError,
   GeometrySet,
-  geos,
   initGeometry,
   isIndexable,
   nearestJoin,
@@ -27,15 +26,8 @@ function scattered(random, count, { west, south, step, wraps }) {
     const wrapped = (x) => (wraps && x > 180 ? x - 360 : x);
     const makers = gridGeometries(random, 3, (x, y) => [wrapped(west + (column + x) * step), south + (row + y) * step]);
     const make = random() < 0.3 ? makers.point : makers.any;
-    let text = make();
-    while (!hasOneReading(text)) text = make();
-    return wkt(text);
+    return wkt(make());
   });
-}
-
-/** Where the rings of an invalid area overlap, GEOS's distance changes once it has indexed them. */
-function hasOneReading(text) {
-  return !text.includes("),(") || geos().using(wkt(text).wkb, (geometry) => geos().isValid(geometry));
 }
 
 function distanceOrNaN(a, b, unit) {
