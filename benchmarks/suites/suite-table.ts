@@ -1,4 +1,5 @@
 import type { Suite } from "../harness/suite.ts";
+import { link } from "../link.ts";
 import { transform } from "../transform.ts";
 import { concurrency } from "./concurrency.ts";
 import { geographica, strabo2 } from "./geographica.ts";
@@ -17,4 +18,5 @@ export const SUITES: Record<string, Suite> = {
   scalability,
   concurrency,
   transform,
+  link,
 };

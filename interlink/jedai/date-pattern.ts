@@ -20,8 +20,9 @@ const DIRECTIVES: Record<string, string[]> = {
 
 /** From a Joda pattern such as `yyyy-MM-dd'T'HH:mm` to DuckDB's strptime. */
 export function strptimeFormatOf(pattern: string): string {
-  return pattern.replace(/'([^']*)'|([a-zA-Z])\2*|%/g, (token, quoted?: string, letter?: string) => {
-    if (letter === undefined) return (quoted === "" ? "'" : (quoted ?? token)).replaceAll("%", "%%");
+  return pattern.replace(/'((?:[^']|'')*)'|([a-zA-Z])\2*|%/g, (token, quoted?: string, letter?: string) => {
+    if (letter === undefined)
+      return (quoted === "" ? "'" : (quoted ?? token)).replaceAll("''", "'").replaceAll("%", "%%");
     const directives = DIRECTIVES[letter];
     if (!directives)
       throw new PeriplusError("unsupported", `The date pattern ${pattern} has ${token}, which is not supported`);
