@@ -44,6 +44,8 @@ export function printOperation(operation: Operation): string {
       );
       return `${printExpression(operation.subject)} ${predicate} ${printExpression(operation.object)}${inGraph(operation.graph)}`;
     }
+    case "related":
+      return `${printOperation(operation.asserted)} or by ${abbreviate(operation.function)}`;
     case "path": {
       const modifier = operation.repeats ? (operation.allowsZero ? "*" : "+") : "?";
       const ends = `${printExpression(operation.subject)} to ${printExpression(operation.object)}`;

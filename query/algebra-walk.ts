@@ -1,4 +1,5 @@
 import type { Expression, Operation, Path, Slot, Triple } from "./algebra.ts";
+import { NEAREST } from "./distance-measures.ts";
 
 type Mapper = (operation: Operation) => Operation;
 
@@ -36,6 +37,7 @@ export function mapChildren(operation: Operation, map: Mapper, mapExists: Mapper
       return { ...operation, input: map(operation.input), order };
     }
     case "triple":
+    case "related":
     case "values":
     case "service":
     case "graphs":
@@ -82,6 +84,8 @@ export function ownExpressions(operation: Operation): readonly Expression[] {
   switch (operation.kind) {
     case "triple":
       return slotsOf(operation);
+    case "related":
+      return slotsOf(operation.asserted);
     case "path":
       return [...slotsOf(operation), ...named([operation.from, operation.to])];
     case "join":
@@ -125,7 +129,7 @@ export function variablesIn(expression: Expression): string[] {
   return [...new Set([...namesIn(parts), ...inPatterns])];
 }
 
-const VOLATILE = ["rand", "uuid", "struuid", "bnode"];
+const VOLATILE = ["rand", "uuid", "struuid", "bnode", NEAREST.iri];
 
 /** Whether evaluating it again, or for other rows, could give something else. */
 export function isVolatile(expression: Expression): boolean {
@@ -145,6 +149,8 @@ export function variablesOf(operation: Operation): string[] {
     case "triple":
     case "path":
       return distinct(namesIn(slotsOf(operation)));
+    case "related":
+      return variablesOf(operation.asserted);
     case "join":
     case "union":
       return distinct(operation.inputs.flatMap(variablesOf));
@@ -172,6 +178,7 @@ export function variablesOf(operation: Operation): string[] {
 export function certainIn(operation: Operation): string[] {
   switch (operation.kind) {
     case "triple":
+    case "related":
     case "path":
     case "graphs":
       return variablesOf(operation);

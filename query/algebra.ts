@@ -19,8 +19,17 @@ export interface Triple {
   readonly object: Slot;
   /** Absent for the default graph. */
   readonly graph?: Slot;
-  /** IRIs that match as well as a constant predicate does, each with its own triples. */
+  /** IRIs that match as well as a constant predicate does. Nodes that several of them link match once. */
   readonly alternatives?: readonly string[];
+}
+
+/** A GeoSPARQL relation as a property: the asserted pairs, and those whose geometries pass `function`. */
+export interface Related {
+  readonly kind: "related";
+  readonly asserted: Triple;
+  readonly function: string;
+  /** The stored predicates that lead to literals, to default geometries, and to a feature's other geometries. */
+  readonly ways: Readonly<Record<"serialisations" | "defaults" | "others", readonly string[]>>;
 }
 
 /** A path with `*`, `+` or `?`: the closure of `step`, a pattern that leads from one variable to another. */
@@ -116,6 +125,7 @@ export interface Select {
 
 export type Operation =
   | Triple
+  | Related
   | Path
   | Join
   | Optional

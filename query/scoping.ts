@@ -24,7 +24,7 @@ export function scopeToSolutions(pattern: Operation, unit: Operation, key: strin
 }
 
 function isLeaf(operation: Operation): boolean {
-  return ["triple", "path", "values", "service", "graphs", "table"].includes(operation.kind);
+  return ["triple", "related", "path", "values", "service", "graphs", "table"].includes(operation.kind);
 }
 
 /** Leaves of a nested GRAPH have their graph already, and keep it. */

@@ -5,8 +5,9 @@ import type { Executor } from "../../workers/index.ts";
 import type { Dataset, Operation, Triple } from "../algebra.ts";
 import { printOperation } from "../algebra-printer.ts";
 import { forEachOperation, namesIn, ownExpressions, slotsOf, subexpressions } from "../algebra-walk.ts";
+import { withEntailment } from "../entailment/index.ts";
 import type { Optimisations, QueryOptions } from "../options.ts";
-import { optimise } from "../rewrites/index.ts";
+import { isolateNearestFilters, optimise } from "../rewrites/index.ts";
 import { THRESHOLDS } from "../thresholds.ts";
 import {
   ColumnNames,
@@ -17,6 +18,7 @@ import {
   VariableUsage,
 } from "../translator/index.ts";
 import { QueryStages } from "./query-stages.ts";
+import { nodeReader } from "./schema-reading.ts";
 import type { StageLog } from "./stage-log.ts";
 
 export interface ExecutionSetting {
@@ -48,6 +50,7 @@ const ALL_OPTIMISATIONS: Optimisations = {
   linkingTables: true,
   thematicFirst: true,
   spatialIndex: true,
+  idRanges: true,
 };
 
 let scratchFolders = 0;
@@ -70,10 +73,14 @@ export class Execution {
   }
 
   /** Runs all stages but the last, and gives the SQL for that. */
-  async solve({ pattern, dataset: written, variables = [], template = [] }: Problem): Promise<Solved> {
-    const { snapshot, options } = this.setting;
+  async solve(
+    { pattern, dataset: written, variables = [], template = [] }: Problem,
+    options = this.setting.options,
+  ): Promise<Solved> {
+    const { snapshot } = this.setting;
+    const entailed = await withEntailment(isolateNearestFilters(pattern), snapshot, options, nodeReader(this));
     const optimisations = { ...ALL_OPTIMISATIONS, ...options.optimisations };
-    const plan = optimisations.planner ? optimise(pattern) : pattern;
+    const plan = optimisations.planner ? optimise(entailed) : entailed;
     const dataset = datasetOf(options) ?? written;
     const graphs = [...(dataset?.defaultGraphs ?? []), ...(dataset?.namedGraphs ?? [])];
     const ids = await this.#stages.findNodes([...[plan, ...template].flatMap(irisIn), ...graphs]);

@@ -1,13 +1,19 @@
-import type { Box, SpatialTest } from "../../geometry/index.ts";
+import type { Box } from "../../geometry/index.ts";
 import { boxesInReach } from "../spatial-conditions.ts";
 import type { GeometryPart } from "./geometry-parts.ts";
-import type { JoinJob } from "./join-task.ts";
+import type { JoinJob, PairTest } from "./join-task.ts";
 
 /** A join of fewer geometries than this is over before a second task would have started. */
 const WORTH_SHARING = 5000;
 
 function meet(a: Box, b: Box): boolean {
   return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+}
+
+function canMatch({ box, hasEmpty }: GeometryPart, { box: among, ...other }: GeometryPart, test: PairTest): boolean {
+  if ((hasEmpty && other.hasEmpty) || (test.kind === "exceptions" && test.everyPair)) return true;
+  if (!box || !among) return false;
+  return (test.kind === "exceptions" ? [box] : boxesInReach(box, test, among)).some((reach) => meet(reach, among));
 }
 
 function countOf(parts: readonly GeometryPart[]): number {
@@ -18,25 +24,28 @@ function countOf(parts: readonly GeometryPart[]): number {
 export function planJoinJobs(
   left: readonly GeometryPart[],
   right: readonly GeometryPart[],
-  test: SpatialTest,
+  test: PairTest,
   workers: number,
 ) {
   const partIsLeft = countOf(left) >= countOf(right);
   const [larger, smaller] = partIsLeft ? [left, right] : [right, left];
-  const reaches = smaller.map(({ box }) => (box ? boxesInReach(box, test) : []));
   const jobs = larger
     .map((part): Pick<JoinJob, "part" | "partIsLeft" | "others"> => {
-      const { box, hasEmpty } = part;
-      const others = smaller.filter(
-        (other, at) => (hasEmpty && other.hasEmpty) || (box && reaches[at].some((reach) => meet(reach, box))),
-      );
-      return { part, partIsLeft, others };
+      return { part, partIsLeft, others: smaller.filter((other) => canMatch(other, part, test)) };
     })
     .filter((job) => job.others.length > 0);
   const isHeavy = countOf(smaller) > 1 && countOf(larger) >= WORTH_SHARING;
   const shares = isHeavy ? Math.ceil(workers / Math.max(1, jobs.length)) : 1;
   if (shares === 1) return jobs;
-  return jobs.flatMap((job) =>
-    Array.from({ length: shares }, (_, index) => ({ ...job, part: { ...job.part, share: { index, of: shares } } })),
-  );
+  return jobs.flatMap((job) => sharesOf(job.part, shares).map((part) => ({ ...job, part })));
+}
+
+/** The origins of each job of a nearest-neighbour join. */
+export function planNearestJobs(origins: readonly GeometryPart[], workers: number): GeometryPart[][] {
+  const shares = countOf(origins) >= WORTH_SHARING / 10 ? Math.ceil(workers / origins.length) : 1;
+  return origins.flatMap((part) => (shares > 1 ? sharesOf(part, shares) : [part])).map((part) => [part]);
+}
+
+function sharesOf(part: GeometryPart, count: number): GeometryPart[] {
+  return Array.from({ length: count }, (_, index) => ({ ...part, share: { index, of: count } }));
 }

@@ -1,13 +1,16 @@
+import type { SpatialTest } from "../../geometry/index.ts";
 import { findNodes, type IdRange, list, name, type Sql, sql, subquery, uniteRanges } from "../../storage/index.ts";
-import type { StageResult, Stages } from "../translator/index.ts";
+import type { StageResult, Stages, TimedSide } from "../translator/index.ts";
+import { JoinStages } from "./join-stages.ts";
 import { callService } from "./remote.ts";
-import { type StageSetting, WorkerStages } from "./worker-stages.ts";
+import { runTimedJoin } from "./timed-join-stage.ts";
+import type { StageSetting } from "./worker-stages.ts";
 
 /** Ids in one block of this size lie in the same or the next row group. */
 const ID_BLOCK = 8192;
 
 /** Runs the stages that the translator asks for, on one session. */
-export class QueryStages extends WorkerStages implements Stages {
+export class QueryStages extends JoinStages implements Stages {
   readonly #allowedUrls: readonly string[];
   #tables = 0;
 
@@ -37,6 +40,10 @@ export class QueryStages extends WorkerStages implements Stages {
     return columns.map((_, at) =>
       uniteRanges(blocks.filter(({ place }) => place === at).map(({ first, last }) => [first, last])),
     );
+  }
+
+  timedJoin(title: string, left: TimedSide, right: TimedSide, test: SpatialTest, gap: IdRange): Promise<StageResult> {
+    return this.setting.log.record(title, undefined, () => runTimedJoin(this.setting, [left, right], test, gap));
   }
 
   async iris(title: string, query: Sql): Promise<string[]> {

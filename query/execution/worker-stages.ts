@@ -1,23 +1,21 @@
-// The stages that run on the workers: computing functions, and spatial joins.
+// The stages that run on the workers: computing functions, and readying the sides of spatial joins.
 import { writeFileSync } from "node:fs";
-import type { SpatialTest } from "../../geometry/index.ts";
 import {
   doublesOf,
   type GeometryFile,
+  type IdRange,
+  intersectRanges,
   readParquet,
   type Session,
   type Snapshot,
   type Sql,
   sql,
-  uniteRanges,
   writeScratchTable,
 } from "../../storage/index.ts";
 import { type Executor, runAll } from "../../workers/index.ts";
-import type { Computation, Geometries, GeometrySource, KeySummary, Pairs, StageResult } from "../translator/index.ts";
+import type { Computation, Geometries, GeometrySource, StageResult } from "../translator/index.ts";
 import { compute } from "./compute-task.ts";
 import { type GeometryPart, prepareBatch } from "./geometry-parts.ts";
-import { planJoinJobs } from "./join-jobs.ts";
-import { joinParts } from "./join-task.ts";
 import type { ProgramSlice, StoredPartition } from "./program-inputs.ts";
 import type { StageLog } from "./stage-log.ts";
 
@@ -73,48 +71,14 @@ export class WorkerStages {
     return { parts, count: rows, boxes: parts.flatMap(({ box }) => (box ? [box] : [])) };
   }
 
-  spatialJoin(title: string, left: Geometries, right: Geometries, test: SpatialTest): Promise<Pairs> {
-    const { executor, signal, log, cacheBytes, scratchPath } = this.setting;
-    const [leftParts, rightParts] = [left, right].map((side) => (side as PartedGeometries).parts);
-    return log.record(title, undefined, async () => {
-      const planned = planJoinJobs(leftParts, rightParts, test, executor.concurrency);
-      const jobs = planned.map((job) => ({ ...job, test, cacheBytes, output: scratchPath() }));
-      const affinityOf = ({ part }: (typeof jobs)[number]) =>
-        part.kind === "stored" ? `${part.table} ${part.share?.index}` : part.path;
-      const outcomes = await runAll(executor, joinParts, jobs, { signal, affinityOf });
-      const summary = (keys: KeySummary[], most: number): KeySummary => ({
-        ranges: uniteRanges(keys.flatMap(({ ranges }) => ranges)),
-        distinct: Math.min(
-          most,
-          keys.reduce((sum, { distinct }) => sum + distinct, 0),
-        ),
-      });
-      const partPairs = jobs.reduce((sum, job) => sum + job.others.length / (job.part.share?.of ?? 1), 0);
-      return {
-        table: readParquet(jobs.filter((_, at) => outcomes[at].pairs > 0).map((job) => job.output)),
-        rows: outcomes.reduce((sum, outcome) => sum + outcome.pairs, 0),
-        left: summary(
-          outcomes.map((outcome) => outcome.left),
-          left.count,
-        ),
-        right: summary(
-          outcomes.map((outcome) => outcome.right),
-          right.count,
-        ),
-        tasks: jobs.length,
-        notes: [
-          `Probes R-trees in ${Math.round(partPairs)} of ${leftParts.length * rightParts.length} pairs of partitions`,
-        ],
-      };
-    });
-  }
-
   async #partsOf(source: GeometrySource): Promise<GeometryPart[]> {
     const { snapshot, executor, signal } = this.setting;
     if (source.kind === "rows") return this.#partsOfRows(source.query);
     if (source.kind === "index") {
       return snapshot.geometryFiles().map((file) => {
-        const runs = file.runs.filter((_, at) => source.predicates.includes(file.predicates[at]));
+        const own = file.runs.filter((_, at) => source.predicates.includes(file.predicates[at]));
+        const wanted = source.ranges?.map(([first, last]): IdRange => [first - file.rids[0], last - file.rids[0]]);
+        const runs = wanted ? intersectRanges(own, wanted) : own;
         const count = runs.reduce((sum, [first, last]) => sum + last - first + 1, 0);
         return { ...this.#storedPart(file), count, rows: count < file.rows ? runs : undefined };
       });

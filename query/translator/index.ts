@@ -1,9 +1,10 @@
 export type { Context, GraphScope } from "./context.ts";
 export { decode } from "./decoding.ts";
 export { checkCall } from "./expressions.ts";
-export { DURATIONS, SMALLER_INTEGERS } from "./functions/casts.ts";
+export { BUILT_INS, isGeometryType, type PlainTerm } from "./functions/built-ins.ts";
 export { geometryFunctionOf } from "./functions/geometry.ts";
 export { distinctOn } from "./grouping-terms.ts";
+export { textOfNode } from "./literals.ts";
 export { materialise } from "./materialising.ts";
 export { outputQuery } from "./output.ts";
 export { ColumnNames, type Relation } from "./relation.ts";

@@ -13,6 +13,8 @@ import { NO_SOLUTION, ONE_SOLUTION, type Relation, termIn } from "./relation.ts"
 export interface PendingJoin {
   operands: Operand[];
   filters: Expression[];
+  /** For some filters, a better estimate than a guess of the share of solutions that pass. */
+  selectivities?: ReadonlyMap<Expression, number>;
 }
 
 /** Whether a filter has its final value on the join of these operands alone. */
@@ -24,7 +26,7 @@ export function isSettled(filter: Expression, joined: readonly Operand[], all: r
 }
 
 /** These need a stage of their own, so they wait until the rest has left as few solutions as it can. */
-function isCostly(filter: Expression): boolean {
+export function isCostly(filter: Expression): boolean {
   return subexpressions(filter).some(
     (part) => part.kind === "exists" || (part.kind === "call" && geometryFunctionOf(part.name)),
   );
@@ -34,11 +36,14 @@ interface Estimate extends Size {
   variables: readonly string[];
 }
 
-function estimateAlone(operand: Operand, { operands, filters }: PendingJoin): Estimate {
+function estimateAlone(operand: Operand, { operands, filters, selectivities }: PendingJoin): Estimate {
   const own = filters.filter(
     (filter) => !isCostly(filter) && variablesIn(filter).length > 0 && isSettled(filter, [operand], operands),
   );
-  const rows = own.reduce((left, filter) => Math.max(1, left * selectivityOf(filter)), operand.rows);
+  const rows = own.reduce(
+    (left, filter) => Math.max(1, left * (selectivities?.get(filter) ?? selectivityOf(filter))),
+    operand.rows,
+  );
   return { variables: operand.variables, rows, distinctOf: operand.distinctOf };
 }
 
@@ -88,7 +93,7 @@ export async function joinOperands(
       (one) => !heldBack.includes(one) && (costlyToo || !isCostly(one)) && isSettled(one, joined, join.operands),
     );
     join.filters = join.filters.filter((one) => !ready.includes(one));
-    return applyCheapFirst(context, relation, ready);
+    return applyCheapFirst(context, relation, ready, join.selectivities);
   };
   const { planner } = context.optimisations;
   const runs = planner
@@ -114,11 +119,23 @@ export async function joinOperands(
   return result ?? ONE_SOLUTION;
 }
 
-export async function applyCheapFirst(context: Context, relation: Relation, filters: readonly Expression[]) {
+/** Joins all the operands, and applies all the filters. */
+export async function finishJoin(context: Context, join: PendingJoin): Promise<Relation> {
+  const joined = await joinOperands(context, join, join.operands);
+  return applyCheapFirst(context, joined, join.filters);
+}
+
+export async function applyCheapFirst(
+  context: Context,
+  relation: Relation,
+  filters: readonly Expression[],
+  selectivities?: PendingJoin["selectivities"],
+) {
   const narrowed = await applyFilters(
     context,
     relation,
     filters.filter((filter) => !isCostly(filter)),
+    selectivities,
   );
   return applyFilters(context, narrowed, filters.filter(isCostly));
 }

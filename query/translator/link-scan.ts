@@ -17,7 +17,7 @@ import { NO_SOLUTION, type Relation } from "./relation.ts";
 import { bindSlots } from "./slots.ts";
 import { geometryHandle, graphFilter, storedNode } from "./stored-terms.ts";
 import type { Term } from "./term.ts";
-import { focusOf, rangesOf, type Scan, tablesOf } from "./triple-scan.ts";
+import { mergesPredicates, type Scan, sightOf, tablesOf } from "./triple-scan.ts";
 
 export interface LinkScan {
   link: Scan;
@@ -29,6 +29,7 @@ export function canLink(context: Context, { link, geometry }: LinkScan): boolean
   const node = geometry.subject;
   const leadsThere = node.kind === "variable" && link.object.kind === "variable" && link.object.name === node.name;
   if (!context.optimisations.linkingTables || !leadsThere || link.predicate.kind !== "constant") return false;
+  if (mergesPredicates(geometry)) return false;
   return [link, geometry].every((scan) => !graphFilter(context, scan.graph, tablesOf(context, scan).statistics).merges);
 }
 
@@ -45,7 +46,8 @@ export function scanLinks(context: Context, scan: LinkScan, rows: number, known?
   const { link, geometry } = scan;
   const { links, serialisations, files, holdsOthers, rows: distinct } = linkTablesOf(context, scan);
   const rowSlot = variable(geometry.rowVariable ?? "");
-  const [subjects, rids] = [rangesOf(context, link.subject, known), rangesOf(context, rowSlot, known)];
+  const centre = { subject: link.subject, rowVariable: geometry.rowVariable };
+  const { focus, share, subjects, objects } = sightOf(context, files, centre, known, "geometry_rid");
   const condition = and(
     holdsOthers ? sql`p IN (${list(links)}) AND geometry_p IN (${list(serialisations)})` : TRUE,
     graphFilter(context, link.graph, tablesOf(context, link).statistics).condition,
@@ -54,19 +56,20 @@ export function scanLinks(context: Context, scan: LinkScan, rows: number, known?
   let table = scanFiles(context.snapshot.folder, files, {
     columns: sql`*`,
     condition,
-    focus: focusOf(subjects, rids, "geometry_rid"),
+    focus,
   });
   if (!table || rows === 0) return NO_SOLUTION;
   for (const predicate of links) table = withoutDeleted(context.snapshot, table, sql`rid`, predicate);
   for (const predicate of serialisations) table = withoutDeleted(context.snapshot, table, sql`geometry_rid`, predicate);
+  if (mergesPredicates(link)) table = sql`SELECT DISTINCT s, o, g, geometry_rid, geometry_g FROM ${subquery(table)}`;
   const slots: [Slot | undefined, Term][] = [
     [link.subject, storedNode(context, sql`s`, { distinct, ranges: subjects })],
-    [link.object, storedNode(context, sql`o`, { distinct })],
+    [link.object, storedNode(context, sql`o`, { distinct, ranges: objects })],
     [link.graph, storedNode(context, sql`g`)],
     [geometry.object, geometryHandle(sql`geometry_rid`, distinct)],
     [geometry.graph, storedNode(context, sql`geometry_g`)],
     [rowSlot, keyTerm(sql`geometry_rid`, { distinct })],
   ];
   const variables = slots.filter((slot): slot is [Slot, Term] => slot[0]?.kind === "variable");
-  return bindSlots(context, subquery(table), rows, variables);
+  return bindSlots(context, subquery(table), Math.max(1, rows * share), variables);
 }

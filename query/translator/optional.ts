@@ -5,6 +5,7 @@ import type { Context } from "./context.ts";
 import { leftJoin } from "./joins.ts";
 import { numbered, paysToFocus } from "./materialising.ts";
 import { keeping, type Relation, termIn } from "./relation.ts";
+import { hasOpenPath } from "./seeding.ts";
 import { tablesOf } from "./triple-scan.ts";
 
 export async function translateOptional(
@@ -34,7 +35,7 @@ function narrowsDown(context: Context, left: Relation, right: Operation): boolea
   if (!context.optimisations.planner || left.rows > fewSolutions) return false;
   const inputs = right.kind === "join" ? right.inputs : [right];
   return inputs.some((input) => {
-    if (input.kind !== "triple") return input.kind === "path";
+    if (input.kind !== "triple") return input.kind === "path" || input.kind === "related" || hasOpenPath(input);
     const tables = tablesOf(context, input);
     // Through a join of several patterns, DuckDB passes on the keys of the left side to one scan at most.
     return paysToFocus(context, inputs.length > 1 ? { ...left, rows: fewSolutions } : left, tables);

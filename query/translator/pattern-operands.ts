@@ -1,12 +1,16 @@
 // Turns a join's triple patterns into operands, reading geometries by row id and through linking tables where it can.
+
 import { Kind } from "../../rdf/index.ts";
+import type { IdColumn } from "../../storage/index.ts";
 import { type Expression, freshVariable, type Slot, type Triple, variable } from "../algebra.ts";
 import { namesIn, slotsOf, subexpressions } from "../algebra-walk.ts";
 import type { Context } from "./context.ts";
 import { geometryFunctionOf } from "./functions/geometry.ts";
 import { canLink, type LinkScan, linkTablesOf, scanLinks } from "./link-scan.ts";
-import type { Operand } from "./operand.ts";
-import { matchesOf, type Scan, scanTriple, subjectsIn, tablesOf } from "./triple-scan.ts";
+import type { Operand, ZonedPattern } from "./operand.ts";
+import { findStars, type Star, scanStar } from "./star-scan.ts";
+import { kinds, TIMES } from "./term.ts";
+import { matchesOf, type Scan, scanTriple, subjectsIn, type Tables, tablesOf } from "./triple-scan.ts";
 
 /** The filters come back reading each geometry from its row id. */
 export function patternOperands(context: Context, triples: readonly Triple[], given: readonly Expression[]) {
@@ -33,7 +37,13 @@ export function patternOperands(context: Context, triples: readonly Triple[], gi
     filters = filters.map((filter) => withGeometryArgument(filter, name, handle));
     operands.push(scanOperand(context, { ...scan, rowVariable: geometry.rowVariable }));
   }
-  return { operands: [...others.map((scan) => scanOperand(context, scan)), ...operands], filters };
+  const stars = findStars(context, others);
+  const single = others.filter((scan) => !stars.flat().some((arm) => arm.scan === scan));
+  const thematic = [
+    ...single.map((scan) => scanOperand(context, scan)),
+    ...stars.map((star) => starOperand(context, star)),
+  ];
+  return { operands: [...thematic, ...operands], filters };
 }
 
 function holdsOnlyGeometries(context: Context, scan: Scan): boolean {
@@ -80,11 +90,47 @@ function scanOperand(context: Context, scan: Scan): Operand {
       name === subject ? subjectsIn(tables) : name === object || name === scan.rowVariable ? values : 1,
     tables: { rows: tables.rows, files: tables.files, keys },
     looksUp: subject !== undefined && tables.predicates ? object : undefined,
+    times: object !== undefined && tables.statistics.every(({ kind }) => kinds(kind) & TIMES) ? [object] : [],
+    zoned: tables.predicates ? [zonedScan(context, scan, tables)] : [],
     open: (known) => scanTriple(context, scan, known),
   };
 }
 
-function geometryOperand(context: Context, geometry: Scan & { rowVariable: string }, link: Scan | undefined): Operand {
+function idColumns(...slots: [Slot | undefined, IdColumn][]): ZonedPattern["ids"] {
+  return slots.flatMap(([slot, column]) => (slot?.kind === "variable" ? [[slot.name, column] as const] : []));
+}
+
+function zonedScan({ snapshot }: Context, scan: Scan, { predicates = [], statistics }: Tables): ZonedPattern {
+  const object = statistics.every(({ kind }) => kind === Kind.iri) ? scan.object : undefined;
+  const row = scan.rowVariable === undefined ? undefined : variable(scan.rowVariable);
+  return {
+    zones: () => [...new Set(predicates.flatMap((id) => snapshot.tripleFiles(id)))].flatMap((file) => file.zones),
+    ids: idColumns([scan.subject, "s"], [object, "o"], [row, "rid"]),
+    value: namesIn([scan.object])[0],
+  };
+}
+
+function starOperand(context: Context, star: Star): Operand {
+  const arms = star.map(({ scan }) => scanOperand(context, scan));
+  const variables = [...new Set(arms.flatMap((arm) => arm.variables))];
+  const rows = Math.min(...arms.map((arm) => arm.rows));
+  return {
+    variables,
+    certain: variables,
+    rows,
+    distinctOf: (name) => arms.find((arm) => arm.variables.includes(name))?.distinctOf(name),
+    tables: arms[0].tables,
+    times: arms.flatMap((arm) => arm.times ?? []),
+    zoned: arms.flatMap((arm) => arm.zoned ?? []),
+    open: (known) => scanStar(context, star, rows, known),
+  };
+}
+
+export function geometryOperand(
+  context: Context,
+  geometry: Scan & { rowVariable: string },
+  link: Scan | undefined,
+): Operand {
   const { predicates = [], rows: indexed } = tablesOf(context, geometry);
   const operand = link ? linkOperand(context, { link, geometry }) : scanOperand(context, geometry);
   const [name] = namesIn([geometry.object]);
@@ -109,6 +155,13 @@ function linkOperand(context: Context, scan: LinkScan): Operand {
     rows,
     distinctOf: (name) => (graphs.includes(name) ? 1 : linked),
     tables: { rows: linked, files: files.length, keys: [...namesIn([link.subject]), geometry.rowVariable ?? ""] },
+    zoned: [
+      zonedScan(context, geometry, tablesOf(context, geometry)),
+      {
+        zones: () => files.flatMap((file) => file.zones),
+        ids: idColumns([link.subject, "s"], [link.object, "o"], [variable(geometry.rowVariable ?? ""), "geometry_rid"]),
+      },
+    ],
     open: (known) => scanLinks(context, scan, rows, known),
   };
 }

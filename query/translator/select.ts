@@ -16,12 +16,13 @@ import {
   termIn,
 } from "./relation.ts";
 import { Scope } from "./scope.ts";
+import { nearestSolutions } from "./spatial-ordering.ts";
 import { identityOf } from "./term.ts";
 
 export async function translateSelect(context: Context, select: Select): Promise<Relation> {
   if (select.limit === 0) return NO_SOLUTION;
   const { variables, order } = select;
-  const input = await context.translate(select.input);
+  const input = (await nearestSolutions(context, select)) ?? (await context.translate(select.input));
   if (!select.distinct) return sliced(keeping(await sorted(context, input, select), variables), select);
   const sortsByOutput = order.every(
     ({ expression }) => !isVolatile(expression) && variablesIn(expression).every((name) => variables.includes(name)),

@@ -1,13 +1,22 @@
-// A spatial filter becomes an operand of its join: the pairs of geometries that pass it, found through the index.
+import type { SpatialTest } from "../../geometry/index.ts";
 import { sql } from "../../storage/index.ts";
+import type { Expression } from "../algebra.ts";
 import { printExpression } from "../algebra-printer.ts";
 import { variablesIn } from "../algebra-walk.ts";
-import { boxesInReach, type SpatialCondition, spatialConditionOf } from "../spatial-conditions.ts";
+import {
+  boxesInReach,
+  type Negation,
+  type SpatialCondition,
+  signatureOf,
+  spatialConditionOf,
+} from "../spatial-conditions.ts";
 import type { Context } from "./context.ts";
+import { distinctOn } from "./grouping-terms.ts";
 import { type PendingJoin, planJoin } from "./join-order.ts";
 import { keyTerm } from "./materialising.ts";
 import { operandOf, sharedBy } from "./operand.ts";
 import { NO_SOLUTION, Projection, type Relation } from "./relation.ts";
+import { distanceTestOf } from "./spatial-limits.ts";
 import {
   geometriesWithin,
   type OpenSide,
@@ -17,58 +26,110 @@ import {
   splitSides,
 } from "./spatial-sides.ts";
 import type { Pairs } from "./stages.ts";
+import { findTimedPairs } from "./timed-join.ts";
+import { unionOf } from "./unions.ts";
 
 /** The index answers for this many geometries sooner than SQL can run any pattern. */
 const TRIVIAL_HITS = 2000;
 /** So few geometries are likely to cover only a small part of the store. */
 const FEW_GEOMETRIES = 32;
 
-/** Replaces in `join` the filters that the index can answer: selections first, as they narrow the sides of joins. */
+type Test = SpatialTest | Negation;
+
+/** Replaces in `join` the filters that the index can answer. */
 export async function answerSpatialFilters(context: Context, join: PendingJoin): Promise<void> {
   if (!context.optimisations.spatialIndex) return;
   const conditions = join.filters.flatMap((filter) => spatialConditionOf(filter) ?? []);
-  const isJoin = ({ left, right }: SpatialCondition) =>
-    Number(variablesIn(left).length > 0 && variablesIn(right).length > 0);
-  for (const condition of conditions.sort((a, b) => isJoin(a) - isJoin(b))) {
+  for (const condition of conditions.sort((a, b) => turnOf(a) - turnOf(b))) {
     if (join.operands.some((operand) => operand.rows === 0)) return;
-    const sides = splitSides(join, [condition.left, condition.right]);
-    if (!sides || areAlreadyPaired(join, sides)) continue;
-    const pairs = await findPairs(context, join, condition, sides);
-    join.filters = join.filters.filter((filter) => filter !== condition.filter);
-    join.operands.push(operandOf(pairs));
+    await answer(context, join, condition);
   }
 }
 
+/** Selections go first, as they narrow the sides of joins. Negations leave most of what they are given. */
+function turnOf({ checks: [{ left, right, test }] }: SpatialCondition): number {
+  return Number(variablesIn(left).length > 0 && variablesIn(right).length > 0) + (test.kind === "not" ? 2 : 0);
+}
+
+async function answer(context: Context, join: PendingJoin, condition: SpatialCondition): Promise<void> {
+  const [first] = condition.checks;
+  const split = () => splitSides(join, [first.left, first.right]);
+  const before = split();
+  if (!before || (first.test.kind === "not" ? !paysToNegate(join, before) : areAlreadyPaired(join, before))) return;
+  const tests: Test[] = [];
+  let isExact = true;
+  for (const { test } of condition.checks) {
+    const found = test.kind === "bound" ? await distanceTestOf(context, join, test) : { test, isExact: true };
+    if (!found) return;
+    tests.push(found.test);
+    isExact &&= found.isExact;
+  }
+  // Finding a limit can replace operands.
+  const sides = split();
+  if (!sides) return;
+  const [test, another] = tests;
+  const canBeTimed = !another && test.kind !== "not";
+  const timed = canBeTimed ? await findTimedPairs(context, join, { filter: condition.filter, test }, sides) : undefined;
+  const pairs = timed ?? (await findPairs(context, join, condition, tests, sides));
+  if (isExact) join.filters = join.filters.filter((filter) => filter !== condition.filter);
+  join.operands.push(operandOf(pairs));
+}
+
+export function areTied([left, right]: Side[]): boolean {
+  return left.operands.some((a) => right.operands.some((b) => sharedBy(a, b).length > 0));
+}
+
 /** When other patterns tie the sides together closely, testing each of their solutions is less work than a join. */
-function areAlreadyPaired(join: PendingJoin, [left, right]: Side[]): boolean {
-  const areTied = left.operands.some((a) => right.operands.some((b) => sharedBy(a, b).length > 0));
-  return areTied && planJoin(join, [...left.operands, ...right.operands]).rows <= left.rows + right.rows;
+export function areAlreadyPaired(join: PendingJoin, sides: Side[]): boolean {
+  const [left, right] = sides;
+  return areTied(sides) && planJoin(join, [...left.operands, ...right.operands]).rows <= left.rows + right.rows;
+}
+
+/** An anti-join lists nearly every pair, which is waste if anything else picks a few, or if there are few to start with. */
+function paysToNegate(join: PendingJoin, sides: Side[]): boolean {
+  const isOn = (side: Side, filter: Expression) =>
+    variablesIn(filter).some((name) => side.operands.some(({ variables }) => variables.includes(name)));
+  const equatesSides = (filter: Expression) =>
+    filter.kind === "call" && ["=", "sameterm"].includes(filter.name) && sides.every((side) => isOn(side, filter));
+  return !areTied(sides) && !join.filters.some((filter) => equatesSides(filter) && !spatialConditionOf(filter));
 }
 
 async function findPairs(
   context: Context,
   join: PendingJoin,
-  condition: SpatialCondition,
+  { filter, checks }: SpatialCondition,
+  tests: Test[],
   sides: Side[],
 ): Promise<Relation> {
   // The smaller side goes first, since what it turns out to be decides how to approach the larger.
   const leftFirst = sides[0].operands.length === 0 || (sides[1].operands.length > 0 && sides[0].rows <= sides[1].rows);
-  const [smaller, larger] = leftFirst ? sides : sides.toReversed();
-  const first = await openSide(context, join, condition, smaller);
-  if (first.geometries.count === 0) return NO_SOLUTION;
-  const second = await openSide(context, join, condition, larger, first);
-  if (second.geometries.count === 0) return NO_SOLUTION;
-  const [left, right] = leftFirst ? [first, second] : [second, first];
-  const title = `Index ${left.key && right.key ? "join" : "selection"} for ${printExpression(condition.filter)}`;
-  return pairsAsRelation(
-    context,
-    await context.stages.spatialJoin(title, left.geometries, right.geometries, condition.test),
-    left,
-    right,
-  );
+  const opened = new Map<string, OpenSide>();
+  for (const side of leftFirst ? sides : sides.toReversed()) {
+    const [other] = opened.values();
+    const open = await openSide(context, join, tests[0], side, other);
+    if (open.geometries.count === 0 && (side.operands.length > 0 || checks.length === 1)) return NO_SOLUTION;
+    opened.set(signatureOf(side.expression), open);
+  }
+  const sideOf = async (expression: Expression) =>
+    opened.get(signatureOf(expression)) ?? openFromPatterns(context, join, { expression, operands: [], rows: 1 });
+  const found: Relation[] = [];
+  for (const [at, test] of tests.entries()) {
+    const [left, right] = [await sideOf(checks[at].left), await sideOf(checks[at].right)];
+    if (left.geometries.count === 0 || right.geometries.count === 0) continue;
+    const operator = test.kind === "not" ? "anti-join" : left.key && right.key ? "join" : "selection";
+    const title = `Index ${operator} for ${printExpression(filter)}`;
+    const pairs = await (test.kind === "not"
+      ? context.stages.antiJoin(title, left.geometries, right.geometries, test)
+      : context.stages.spatialJoin(title, left.geometries, right.geometries, test));
+    found.push(pairsAsRelation(context, pairs, left, right));
+  }
+  const all = unionOf(context, found);
+  return found.length > 1 ? distinctOn(context.names, all, [...all.terms.keys()]) : all;
 }
 
-export function pairsAsRelation(context: Context, pairs: Pairs, left: OpenSide, right: OpenSide): Relation {
+type Keyed = Pick<OpenSide, "key">;
+
+export function pairsAsRelation(context: Context, pairs: Pairs, left: Keyed, right: Keyed): Relation {
   if (pairs.rows === 0) return NO_SOLUTION;
   const projection = new Projection(context.names);
   const keys = [
@@ -81,15 +142,9 @@ export function pairsAsRelation(context: Context, pairs: Pairs, left: OpenSide, 
   return { from: projection.over(pairs.table), terms: new Map(terms), rows: pairs.rows };
 }
 
-function openSide(
-  context: Context,
-  join: PendingJoin,
-  condition: SpatialCondition,
-  side: Side,
-  other?: OpenSide,
-): Promise<OpenSide> {
+function openSide(context: Context, join: PendingJoin, test: Test, side: Side, other?: OpenSide): Promise<OpenSide> {
   const { pattern } = side;
-  return pattern && startsFromIndex(context, condition, side, pattern, other)
+  return pattern && startsFromIndex(context, test, side, pattern, other)
     ? openFromIndex(context, side, pattern)
     : openFromPatterns(context, join, side);
 }
@@ -97,15 +152,17 @@ function openSide(
 /** Thematic patterns go first, unless they leave nearly everything or the index is the more selective start. */
 function startsFromIndex(
   context: Context,
-  { test }: SpatialCondition,
+  test: Test,
   side: Side,
   pattern: NonNullable<Side["pattern"]>,
   other?: OpenSide,
 ): boolean {
   if (!context.optimisations.thematicFirst || side.rows >= pattern.indexed * 0.9) return true;
-  if (!other) return false;
+  if (!other || test.kind === "not") return false;
   if (!other.hasTightBoxes)
     return other.geometries.count <= FEW_GEOMETRIES && side.rows >= Math.max(TRIVIAL_HITS, pattern.indexed / 20);
   const reached = other.geometries.boxes.flatMap((box) => boxesInReach(box, test));
-  return geometriesWithin(context, pattern.predicates, reached) <= side.rows * 2 + TRIVIAL_HITS;
+  return (
+    Math.min(pattern.indexed, geometriesWithin(context, pattern.predicates, reached)) <= side.rows * 2 + TRIVIAL_HITS
+  );
 }

@@ -1,5 +1,6 @@
 // The two sides of a spatial condition: which operands narrow each down, and how its geometries reach the workers.
 import type { Box } from "../../geometry/index.ts";
+import { Kind } from "../../rdf/index.ts";
 import { NULL, type Sql, sql } from "../../storage/index.ts";
 import { type Expression, freshVariable } from "../algebra.ts";
 import { printExpression } from "../algebra-printer.ts";
@@ -14,7 +15,7 @@ import { type Operand, operandOf, sharedBy } from "./operand.ts";
 import { binding, ONE_SOLUTION, type Relation, termIn } from "./relation.ts";
 import { Scope } from "./scope.ts";
 import type { Geometries } from "./stages.ts";
-import type { Term } from "./term.ts";
+import { isOnly, kinds, type Term } from "./term.ts";
 
 export interface Side {
   expression: Expression;
@@ -32,17 +33,37 @@ export interface OpenSide {
   key?: string;
   /** Its boxes fit its geometries, rather than the partitions that they lie in. */
   hasTightBoxes: boolean;
+  /** Its keys are the row ids of stored geometries. */
+  isStored: boolean;
+  /** Every solution has a key among the geometries. */
+  isComplete: boolean;
+}
+
+/** The best operand that always binds the variable, or else all that may. */
+export function bindersOf({ operands }: PendingJoin, name: string): Operand[] {
+  const certain = operands.filter((operand) => !operand.mustWait && operand.certain.includes(name));
+  const best = certain.find((operand) => operand.geometry?.variable === name) ?? certain[0];
+  return best ? [best] : operands.filter((operand) => operand.variables.includes(name));
+}
+
+/** Makes operands fit to be opened twice. A scan is, but a subquery might give other solutions the second time. */
+export async function repeatable(context: Context, join: PendingJoin, chosen: readonly Operand[]): Promise<Operand[]> {
+  const settled = new Map<Operand, Operand>();
+  for (const operand of chosen) {
+    const isLazy = operand.tables || operand.startsFrom || operand.mustWait;
+    const table = isLazy ? undefined : await materialise(context, "Solutions to use twice", await operand.open());
+    settled.set(operand, table ? { ...operandOf(table), geometry: operand.geometry } : operand);
+  }
+  join.operands = join.operands.map((operand) => settled.get(operand) ?? operand);
+  return [...settled.values()];
 }
 
 /** Gives each operand to the nearer expression. Undefined when the two cannot be told apart. */
 export function splitSides(join: PendingJoin, expressions: readonly Expression[]): Side[] | undefined {
   const usable = join.operands.filter((operand) => !operand.mustWait);
-  const binders = (name: string) => {
-    const certain = usable.filter((operand) => operand.certain.includes(name));
-    const best = certain.find((operand) => operand.geometry?.variable === name) ?? certain[0];
-    return best ? [best] : join.operands.filter((operand) => operand.variables.includes(name));
-  };
-  const members = expressions.map((expression) => [...new Set(variablesIn(expression).flatMap(binders))]);
+  const members = expressions.map((expression) => [
+    ...new Set(variablesIn(expression).flatMap((name) => bindersOf(join, name))),
+  ]);
   const anchors = members.flat();
   if (anchors.length === 0 || new Set(anchors).size < anchors.length || anchors.some((one) => one.mustWait))
     return undefined;
@@ -73,13 +94,22 @@ export async function openFromIndex(
   pattern: NonNullable<Side["pattern"]>,
 ): Promise<OpenSide> {
   const title = `Index of ${printExpression(side.expression)}`;
-  const geometries = await context.stages.geometries(title, { kind: "index", predicates: pattern.predicates });
-  return { geometries, key: pattern.key, hasTightBoxes: false };
+  const geometries = await context.stages.geometries(title, {
+    kind: "index",
+    predicates: pattern.predicates,
+    ranges: pattern.ranges,
+  });
+  return { geometries, key: pattern.key, hasTightBoxes: false, isStored: true, isComplete: true };
 }
 
-/** Runs the side's thematic patterns, which its solutions then replace in the join. */
-export async function openFromPatterns(context: Context, join: PendingJoin, side: Side): Promise<OpenSide> {
-  const cutting = cuttingOperands(join, side);
+/** Runs the side's thematic patterns, which its solutions then replace in the join; with `whole`, all its patterns. */
+export async function openFromPatterns(
+  context: Context,
+  join: PendingJoin,
+  side: Side,
+  { whole = false } = {},
+): Promise<OpenSide> {
+  const cutting = whole ? side.operands : cuttingOperands(join, side);
   const label = printExpression(side.expression);
   const heldBack = join.filters.filter(spatialConditionOf);
   const scope = new Scope(
@@ -101,14 +131,21 @@ export async function openFromPatterns(context: Context, join: PendingJoin, side
     const replacement = { ...operandOf(table), geometry: side.pattern };
     join.operands = [...join.operands.filter((operand) => !cutting.includes(operand)), replacement];
   }
-  if (table.rows === 0) return { geometries: { count: 0, boxes: [] }, hasTightBoxes: true };
+  if (table.rows === 0)
+    return { geometries: { count: 0, boxes: [] }, hasTightBoxes: true, isStored: false, isComplete: false };
   const id = termIn(table, key).id ?? NULL;
   const computation = cutting.length > 0 ? inputs?.over(table.from, id) : inputs?.constant();
   const source = computation
     ? ({ kind: "computed", ...computation } as const)
     : ({ kind: "rows", query: sql`SELECT ${id}::DOUBLE FROM ${table.from} WHERE ${id} IS NOT NULL` } as const);
   const geometries = await context.stages.geometries(`Geometries of ${label}`, source);
-  return { geometries, key: cutting.length > 0 ? key : undefined, hasTightBoxes: computation !== undefined };
+  return {
+    geometries,
+    key: cutting.length > 0 ? key : undefined,
+    hasTightBoxes: !stored,
+    isStored: Boolean(stored),
+    isComplete: stored ? terms[0].certain && isOnly(terms[0], kinds(Kind.geometry)) : geometries.count === table.rows,
+  };
 }
 
 async function keyedByRow(

@@ -1,7 +1,8 @@
 // What the translator asks of whoever runs the query. Each request is a stage, whose size then guides the next.
 import type { BlankNode, Literal, NamedNode } from "@rdfjs/types";
-import type { Box, SpatialTest } from "../../geometry/index.ts";
-import type { IdRange, Sql } from "../../storage/index.ts";
+import type { Box, NearestOptions, RowChoice, SpatialTest } from "../../geometry/index.ts";
+import { type IdRange, type Sql, uniteRanges } from "../../storage/index.ts";
+import type { Negation } from "../spatial-conditions.ts";
 
 /** An expression that workers evaluate in JavaScript: geometry functions, and the few built-ins that DuckDB lacks. */
 export type Program =
@@ -29,7 +30,7 @@ export interface StageResult {
 
 export type GeometrySource =
   /** Every stored geometry of these predicates: no SQL runs. */
-  | { kind: "index"; predicates: readonly number[] }
+  | { kind: "index"; predicates: readonly number[]; ranges?: readonly IdRange[] }
   /** The stored geometries whose row ids a query lists. */
   | { kind: "rows"; query: Sql }
   | ({ kind: "computed" } & Computation);
@@ -51,7 +52,33 @@ export interface KeySummary {
   distinct: number;
 }
 
+/** Solutions whose keys count from 0 in the order of their times. */
+export interface TimedSide {
+  computation: Computation;
+  /** (key, time) in that order, the time in milliseconds. */
+  times: Sql;
+}
+
+export function mergeSummaries(summaries: readonly KeySummary[], most = Number.POSITIVE_INFINITY): KeySummary {
+  const distinct = summaries.reduce((sum, summary) => sum + summary.distinct, 0);
+  return { ranges: uniteRanges(summaries.flatMap(({ ranges }) => ranges)), distinct: Math.min(most, distinct) };
+}
+
+/** The table's one column is `key`. */
+export interface Keys extends StageResult {
+  summary: KeySummary;
+}
+
+export interface NearestRequest extends Omit<NearestOptions, "within"> {
+  /** The k nearest pairs of all, rather than those of each origin. */
+  overall?: boolean;
+  /** A query for the keys, as doubles, of the only origins to search from. */
+  only?: Sql;
+}
+
 export interface Stages {
+  /** The (left_key, right_key) that pass the test, and whose left time less the right one is within `gap`. */
+  timedJoin(title: string, left: TimedSide, right: TimedSide, test: SpatialTest, gap: IdRange): Promise<StageResult>;
   /** Ids for those IRIs and blank nodes that the store knows. */
   findNodes(texts: readonly string[]): Promise<ReadonlyMap<string, number>>;
   materialise(title: string, query: Sql): Promise<StageResult>;
@@ -61,6 +88,11 @@ export interface Stages {
   compute(title: string, computation: Computation): Promise<StageResult>;
   geometries(title: string, source: GeometrySource): Promise<Geometries>;
   spatialJoin(title: string, left: Geometries, right: Geometries, test: SpatialTest): Promise<Pairs>;
+  antiJoin(title: string, left: Geometries, right: Geometries, negation: Negation): Promise<Pairs>;
+  /** The origins are on the left of the pairs. All that tie with the last are among them. */
+  nearest(title: string, origins: Geometries, targets: Geometries, request: NearestRequest): Promise<Pairs>;
+  keysOf(title: string, geometries: Geometries, choice: RowChoice): Promise<Keys>;
+  fewRows<Row>(title: string, query: Sql): Promise<Row[]>;
   /** The IRIs that a query's one column lists. */
   iris(title: string, query: Sql): Promise<string[]>;
   /** When `silent`, a failure gives one empty solution. */

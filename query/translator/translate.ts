@@ -3,7 +3,7 @@ import { translateGroup } from "./aggregates.ts";
 import type { Context } from "./context.ts";
 import { translateExtends } from "./extends.ts";
 import { translateJoin } from "./join.ts";
-import { minus } from "./joins.ts";
+import { translateMinus } from "./minus.ts";
 import { translateOptional } from "./optional.ts";
 import { type Relation, renamed } from "./relation.ts";
 import { translateSelect } from "./select.ts";
@@ -17,17 +17,14 @@ export async function translate(context: Context, operation: Operation): Promise
     case "join":
       return translateJoin(context, operation);
     case "triple":
+    case "related":
     case "path":
     case "service":
       return translateJoin(context, join([operation]));
     case "optional":
       return translateOptional(context, operation);
-    case "minus": {
-      const left = await translate(context, operation.left);
-      return left.rows === 0
-        ? left
-        : minus(context, left, await translate(context, operation.right), operation.ambient);
-    }
+    case "minus":
+      return translateMinus(context, operation);
     case "union": {
       const branches: Relation[] = [];
       for (const input of operation.inputs) branches.push(await translate(context, input));

@@ -4,6 +4,8 @@ import {
   type Focus,
   type IdColumn,
   type IdRange,
+  idsIn,
+  intersectRanges,
   isGeometryFile,
   isInFocus,
   liveTriples,
@@ -18,6 +20,7 @@ import {
   type TripleFile,
   unionAll,
   uniteRanges,
+  type ZonedFile,
 } from "../../storage/index.ts";
 import { type Slot, type Triple, variable } from "../algebra.ts";
 import type { Context } from "./context.ts";
@@ -36,6 +39,15 @@ export interface Scan extends Triple {
   readonly rowVariable?: string;
   /** The object is bound to a geometry's row id alone. */
   readonly handleOnly?: boolean;
+  /** Nodes that several alternatives link may match once for each. */
+  readonly mayRepeat?: boolean;
+  /** Files that something else reads for it. */
+  readonly skipped?: ReadonlySet<TripleFile>;
+}
+
+/** Whether the scan must look out for the same subject and object under several of its predicates. */
+export function mergesPredicates({ alternatives = [], mayRepeat }: Scan): boolean {
+  return alternatives.length > 0 && !mayRepeat;
 }
 
 /** Where a pattern's triples lie. */
@@ -97,7 +109,7 @@ export function rangesOf(
     const id = idOf(context, slot);
     return id === undefined ? [] : [[id, id]];
   }
-  const term = slot && known && context.optimisations.planner ? termIn(known, slot.name) : undefined;
+  const term = slot && known && context.optimisations.idRanges ? termIn(known, slot.name) : undefined;
   return term?.certain ? term.ranges : undefined;
 }
 
@@ -111,36 +123,89 @@ export function scanTriple(context: Context, scan: Scan, known?: Relation): Rela
   if (rows === 0) return NO_SOLUTION;
   const graphs = graphFilter(context, scan.graph, tables.statistics);
   const rowSlot = scan.rowVariable === undefined ? undefined : variable(scan.rowVariable);
-  const focus = focusOf(rangesOf(context, scan.subject, known), rangesOf(context, rowSlot, known));
   const objects = objectFilter(context, scan, tables);
-  const chosen = (tables.predicates ?? [undefined]).map((predicate) => {
-    return { predicate, files: snapshot.tripleFiles(predicate).filter(objects.canHold) };
-  });
-  const files = chosen.flatMap((one) => one.files).filter((file) => file.zones.some((zone) => isInFocus(zone, focus)));
+  const chosen = (tables.predicates ?? [undefined]).map((predicate) => ({
+    predicate,
+    files: snapshot.tripleFiles(predicate).filter((file) => objects.canHold(file) && !scan.skipped?.has(file)),
+  }));
+  const {
+    focus,
+    files,
+    share,
+    subjects,
+    objects: ranges,
+  } = sightOf(
+    context,
+    chosen.flatMap((one) => one.files),
+    scan,
+    known,
+  );
   if (files.length === 0) return NO_SOLUTION;
   const condition = and(graphs.condition, objects.condition);
   const triples = unionAll(chosen.map((one) => liveTriples(snapshot, { ...one, condition, focus })));
   const object = scan.handleOnly ? geometryHandle(sql`rid`, tables.rows) : storedObject(context, tables.statistics);
   const slots: [Slot | undefined, Term][] = [
-    [
-      scan.subject,
-      storedNode(context, sql`s`, { distinct: subjectsIn(tables), ranges: rangesOf(context, scan.subject, known) }),
-    ],
+    [scan.subject, storedNode(context, sql`s`, { distinct: subjectsIn(tables), ranges: subjects })],
     [scan.predicate, scan.predicate.kind === "variable" ? predicateTerm(files) : object],
-    [scan.object, object],
+    [scan.object, { ...object, ranges }],
     [scan.graph, storedNode(context, sql`g`)],
     [rowSlot, keyTerm(sql`rid`, { distinct: tables.rows })],
   ];
   const variables = slots.filter((slot): slot is [Slot, Term] => slot[0]?.kind === "variable");
-  return bindSlots(context, subquery(graphs.merges ? onceEach(triples) : triples), rows, variables);
+  return bindSlots(
+    context,
+    subquery(graphs.merges || mergesPredicates(scan) ? onceEach(triples, scan) : triples),
+    Math.max(1, rows * share),
+    variables,
+  );
 }
 
-export function focusOf(
-  subjects?: readonly IdRange[],
-  rids?: readonly IdRange[],
-  column: IdColumn = "rid",
-): Focus | undefined {
-  return subjects ? { column: "s", ranges: subjects } : rids && { column, ranges: rids };
+/** The part of some files that a scan must read, and what that tells of the ids that it will find. */
+export interface Sight<File> {
+  focus?: Focus;
+  files: File[];
+  /** Of their rows, as far as the solutions so far narrow them down. */
+  share: number;
+  subjects?: readonly IdRange[];
+  objects?: readonly IdRange[];
+}
+
+/** Ranges of objects that hold no more ids than this are worth knowing even without a focus. */
+const FEW_IDS = 65_536;
+
+/** Goes by the subjects or by the row ids that are known, whichever leaves less to read. */
+export function sightOf<File extends ZonedFile>(
+  context: Context,
+  given: readonly File[],
+  { subject, rowVariable }: Pick<Scan, "subject" | "rowVariable">,
+  known: Relation | undefined,
+  rowColumn: IdColumn = "rid",
+): Sight<File> {
+  const [subjects, rids] = [subject, rowVariable === undefined ? undefined : variable(rowVariable)].map((slot) =>
+    rangesOf(context, slot, known),
+  );
+  const foci = [
+    subjects && ({ column: "s", ranges: subjects } as const),
+    rids && { column: rowColumn, ranges: rids },
+  ].flatMap((focus) => focus ?? []);
+  const all = given.flatMap((file) => file.zones);
+  const zonesIn = (focus: Focus) => all.filter((zone) => isInFocus(zone, focus)).length;
+  const focus = subject.kind === "constant" ? foci[0] : foci.toSorted((a, b) => zonesIn(a) - zonesIn(b))[0];
+  const zones = all.filter((zone) => foci.every((one) => isInFocus(zone, one)));
+  const held = (column: IdColumn) => uniteRanges(zones.flatMap((zone) => (zone[column] ? [zone[column]] : [])));
+  const [heldSubjects, objects] = [focus && held("s"), context.optimisations.idRanges ? held("o") : undefined];
+  return {
+    focus,
+    files: zones.length > 0 ? given.filter((file) => file.zones.some((zone) => isInFocus(zone, focus))) : [],
+    share: subject.kind === "constant" ? 1 : rowsIn(zones) / Math.max(1, rowsIn(all)),
+    subjects:
+      subjects && heldSubjects
+        ? uniteRanges(intersectRanges(subjects, heldSubjects))
+        : context.optimisations.idRanges
+          ? heldSubjects
+          : undefined,
+    objects: objects && idsIn(objects) <= Math.max(FEW_IDS, 4 * idsIn(heldSubjects ?? [])) ? objects : undefined,
+  };
 }
 
 function predicateTerm(files: readonly TripleFile[]): Term {
@@ -167,14 +232,16 @@ function objectFilter(
     const condition = sql`lex = ${lex} AND type = ${type}`;
     return { condition, canHold: (file) => file.hasLiterals && isGeometryFile(file) === isGeometry };
   }
+  if (scan.handleOnly) return { condition: TRUE, canHold: isGeometryFile };
   if (!scan.objectIsNode) return { condition: TRUE, canHold: () => true };
   return { condition: sql`o IS NOT NULL`, canHold: (file) => file.objects !== undefined };
 }
 
-function onceEach(triples: Sql): Sql {
+function onceEach(triples: Sql, { predicate, graph }: Scan): Sql {
+  const keys = sql`s, o, lex, type${predicate.kind === "variable" ? sql`, p` : sql``}${graph ? sql`, g` : sql``}`;
   return sql`
-    SELECT min(rid) AS rid, s, p, o, lex, type, any_value(kind) AS kind, any_value(num) AS num, any_value(time) AS time
-    FROM ${subquery(triples)} GROUP BY s, p, o, lex, type`;
+    SELECT min(rid) AS rid, ${keys}, any_value(kind) AS kind, any_value(num) AS num, any_value(time) AS time
+    FROM ${subquery(triples)} GROUP BY ${keys}`;
 }
 
 /** The named graphs that hold a triple and that the slot matches. */

@@ -1,0 +1,47 @@
+import { ScratchParquet } from "../../storage/index.ts";
+import type { KeySummary } from "../translator/index.ts";
+
+export interface JoinOutcome {
+  pairs: number;
+  left: KeySummary;
+  right: KeySummary;
+}
+
+/** Keys closer than this lie in the same or the next row group. */
+const NEAR_KEYS = 8192;
+
+/** Takes each key once, and makes the fewest ranges of keys that come in order. */
+export class KeySummariser implements KeySummary {
+  readonly ranges: [number, number][] = [];
+  distinct = 0;
+
+  add(key: number): void {
+    this.distinct++;
+    const range = this.ranges.at(-1);
+    if (range && key >= range[0] - NEAR_KEYS && key <= range[1] + NEAR_KEYS) {
+      range[0] = Math.min(range[0], key);
+      range[1] = Math.max(range[1], key);
+    } else {
+      this.ranges.push([key, key]);
+    }
+  }
+}
+
+export class PairFile {
+  readonly #file: ScratchParquet<"left_key" | "right_key">;
+
+  constructor(path: string) {
+    this.#file = new ScratchParquet(path, { left_key: "int64", right_key: "int64" });
+  }
+
+  add(leftKey: number, rightKey: number): void {
+    this.#file.columns.left_key.appendUint64(leftKey);
+    this.#file.columns.right_key.appendUint64(rightKey);
+    this.#file.endRow();
+  }
+
+  close(left: KeySummary, right: KeySummary): JoinOutcome {
+    this.#file.close();
+    return { pairs: this.#file.rowCount, left, right };
+  }
+}

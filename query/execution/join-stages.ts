@@ -1,0 +1,159 @@
+// The stages that search the spatial index: joins, anti-joins and nearest neighbours.
+import { writeFileSync } from "node:fs";
+import { type RowChoice, type SpatialTest, sameCoordinates } from "../../geometry/index.ts";
+import { doublesOf, type GeometryFile, readParquet, type Sql, sql, subquery } from "../../storage/index.ts";
+import { runAll } from "../../workers/index.ts";
+import type { Negation } from "../spatial-conditions.ts";
+import { type Geometries, type Keys, mergeSummaries, type NearestRequest, type Pairs } from "../translator/index.ts";
+import type { GeometryPart } from "./geometry-parts.ts";
+import { planJoinJobs, planNearestJobs } from "./join-jobs.ts";
+import { listKeys } from "./join-keys-task.ts";
+import { findNearest } from "./join-nearest-task.ts";
+import type { JoinOutcome } from "./join-output.ts";
+import { joinParts, type PairTest } from "./join-task.ts";
+import { type PartedGeometries, WorkerStages } from "./worker-stages.ts";
+
+/** Whether a partition has a literal that is no geometry. Files never change. */
+const holdsUnusable = new WeakMap<GeometryFile, boolean>();
+
+const partsOf = (side: Geometries) => (side as PartedGeometries).parts;
+
+/** Sends a part to the worker that has it open already. */
+function affinityOf(part: GeometryPart): string {
+  return part.kind === "stored" ? `${part.table} ${part.share?.index}` : part.path;
+}
+
+export class JoinStages extends WorkerStages {
+  spatialJoin(title: string, left: Geometries, right: Geometries, test: SpatialTest): Promise<Pairs> {
+    return this.setting.log.record(title, undefined, () => this.#join(left, right, test));
+  }
+
+  antiJoin(title: string, left: Geometries, right: Geometries, { test, areasOnly }: Negation): Promise<Pairs> {
+    return this.setting.log.record(title, undefined, async () => {
+      const choice: RowChoice = { kind: areasOnly ? "areas" : "usable" };
+      const [lefts, rights] = [await this.#keys(partsOf(left), choice), await this.#keys(partsOf(right), choice)];
+      const everyPair = lefts.systems.some((one) => rights.systems.some((other) => !sameCoordinates(one, other)));
+      const exceptions = await this.#join(left, right, { kind: "exceptions", test, everyPair });
+      const all = subquery(
+        sql`SELECT a.key AS left_key, b.key AS right_key FROM ${lefts.table} a CROSS JOIN ${rights.table} b`,
+      );
+      const count = lefts.rows * rights.rows;
+      return {
+        table:
+          exceptions.rows > 0
+            ? subquery(sql`FROM ${all} ANTI JOIN ${exceptions.table} USING (left_key, right_key)`)
+            : all,
+        rows: Math.max(Math.min(count, 1), count - exceptions.rows),
+        left: lefts.summary,
+        right: rights.summary,
+        tasks: lefts.tasks + rights.tasks + exceptions.tasks,
+        notes: [everyPair ? "Tests every pair, because their coordinate systems differ" : exceptions.notes[0]],
+      };
+    });
+  }
+
+  nearest(
+    title: string,
+    origins: Geometries,
+    targets: Geometries,
+    { only, ...request }: NearestRequest,
+  ): Promise<Pairs> {
+    const { executor, signal, log, cacheBytes, scratchPath } = this.setting;
+    return log.record(title, only, async () => {
+      const common = { targets: partsOf(targets), request, onlyKeys: only && (await this.#keyFile(only)), cacheBytes };
+      const shares = request.overall ? [partsOf(origins)] : planNearestJobs(partsOf(origins), executor.concurrency);
+      const jobs = shares.map((share) => ({ ...common, origins: share, output: scratchPath() }));
+      const outcomes = await runAll(executor, findNearest, jobs, { signal });
+      return { ...pairsOf(jobs, outcomes, origins, targets), notes: [`Finds the ${request.k} nearest`] };
+    });
+  }
+
+  keysOf(title: string, side: Geometries, choice: RowChoice): Promise<Keys> {
+    return this.setting.log.record(title, undefined, async () =>
+      this.#keys(choice.kind === "unmeasurable" ? await this.#doubtful(partsOf(side)) : partsOf(side), choice),
+    );
+  }
+
+  async fewRows<Row>(title: string, query: Sql): Promise<Row[]> {
+    const { found } = await this.setting.log.record(title, query, async () => {
+      const found = await this.setting.session.rows<Row>(query);
+      return { found, rows: found.length };
+    });
+    return found;
+  }
+
+  async #join(left: Geometries, right: Geometries, test: PairTest) {
+    const { executor, signal, cacheBytes, scratchPath } = this.setting;
+    const planned = planJoinJobs(partsOf(left), partsOf(right), test, executor.concurrency);
+    const jobs = planned.map((job) => ({ ...job, test, cacheBytes, output: scratchPath() }));
+    const outcomes = await runAll(executor, joinParts, jobs, { signal, affinityOf: ({ part }) => affinityOf(part) });
+    const probed = Math.round(jobs.reduce((sum, job) => sum + job.others.length / (job.part.share?.of ?? 1), 0));
+    const notes = [
+      `Probes R-trees in ${probed} of ${partsOf(left).length * partsOf(right).length} pairs of partitions`,
+    ];
+    return { ...pairsOf(jobs, outcomes, left, right), notes };
+  }
+
+  async #keys(parts: readonly GeometryPart[], choice: RowChoice) {
+    const { executor, signal, cacheBytes, scratchPath } = this.setting;
+    const jobs = parts.map((part) => ({ part, choice, cacheBytes, output: scratchPath() }));
+    const outcomes = await runAll(executor, listKeys, jobs, { signal, affinityOf: ({ part }) => affinityOf(part) });
+    const summary = mergeSummaries(outcomes.map((outcome) => outcome.summary));
+    const systems = [...new Set(outcomes.flatMap((outcome) => outcome.systems))];
+    return {
+      table: readParquet(jobs.map((job) => job.output)),
+      rows: summary.distinct,
+      summary,
+      systems,
+      tasks: jobs.length,
+    };
+  }
+
+  /** The parts that may hold a geometry with no distance. The others need not be opened to rule that out. */
+  async #doubtful(parts: readonly GeometryPart[]): Promise<GeometryPart[]> {
+    const { snapshot, session } = this.setting;
+    const files = new Map(snapshot.geometryFiles().map((file) => [snapshot.pathOf(file), file]));
+    const unknown = [...files].filter(([, file]) => !holdsUnusable.has(file));
+    if (unknown.length > 0) {
+      const table = readParquet(unknown.map(([path]) => path));
+      const found = await session.rows<{ filename: string }>(
+        sql`SELECT DISTINCT filename FROM ${table} WHERE wkb IS NULL`,
+      );
+      for (const [path, file] of unknown)
+        holdsUnusable.set(
+          file,
+          found.some(({ filename }) => filename === path),
+        );
+    }
+    return parts.filter((part) => {
+      const file = part.kind === "stored" ? files.get(part.table) : undefined;
+      return part.hasEmpty || !part.box || part.box[1] < -90 || part.box[3] > 90 || (file && holdsUnusable.get(file));
+    });
+  }
+
+  async #keyFile(query: Sql): Promise<string> {
+    const path = this.setting.scratchPath();
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of this.setting.session.chunks(query)) {
+      chunks.push(new Uint8Array(Float64Array.from(doublesOf(chunk, 0)).buffer));
+    }
+    writeFileSync(path, Buffer.concat(chunks));
+    return path;
+  }
+}
+
+function pairsOf(jobs: readonly { output: string }[], outcomes: JoinOutcome[], left: Geometries, right: Geometries) {
+  return {
+    table: readParquet(jobs.filter((_, at) => outcomes[at].pairs > 0).map((job) => job.output)),
+    rows: outcomes.reduce((sum, outcome) => sum + outcome.pairs, 0),
+    left: mergeSummaries(
+      outcomes.map((outcome) => outcome.left),
+      left.count,
+    ),
+    right: mergeSummaries(
+      outcomes.map((outcome) => outcome.right),
+      right.count,
+    ),
+    tasks: jobs.length,
+  };
+}
