@@ -26,6 +26,7 @@ import { clearGraphs, type UpdateReport, Updater, type WithExecution } from "./e
 import { type Explanation, explanationOf } from "./explanation.ts";
 import type { QueryOptions } from "./options.ts";
 import { askResult, type GraphResult, graphResult, type QueryResult, selectResult } from "./results/index.ts";
+import { checkSize } from "./size-limits.ts";
 import { parseQuery } from "./syntax/queries.ts";
 import { type GraphName, parseUpdate } from "./syntax/updates.ts";
 import { checkCall, SQL_MACROS } from "./translator/index.ts";
@@ -116,7 +117,7 @@ export class QueryEngine {
   /** Parses before the caller takes the write lock, so that a mistake costs other writers nothing. */
   async prepareUpdate(text: string, options: QueryOptions): Promise<PreparedUpdate> {
     const updates = await parseUpdate(text, options);
-    for (const update of updates) if (update.kind === "modify") checkCalls(update.pattern);
+    for (const update of updates) if (update.kind === "modify") checkPattern(update.pattern);
     const hasOwnDataset = updates.some((update) => update.kind === "modify" && update.dataset);
     if (hasOwnDataset && (options.defaultGraphs?.length || options.namedGraphs?.length)) {
       throw new PeriplusError("usage", "An update with USING or WITH cannot also be given a dataset");
@@ -159,7 +160,7 @@ export class QueryEngine {
   async #parse(text: string, options: QueryOptions): Promise<Query> {
     this.#closing.signal.throwIfAborted();
     const query = await parseQuery(text, options);
-    checkCalls(query.pattern);
+    checkPattern(query.pattern);
     return query;
   }
 
@@ -213,7 +214,8 @@ export class QueryEngine {
       memory,
       threads: Math.max(1, Math.min(availableParallelism(), Math.floor(memory / (128 * MB)))),
       spillFolder: joinPath(temporaryRoot(), `spill-${engines++}`),
-      confinedTo: [this.#folder.path, temporaryRoot()],
+      // DuckDB checks a path as `readParquet` writes it, with its wildcards escaped, and again as it is.
+      confinedTo: [this.#folder.path, temporaryRoot()].flatMap((path) => [path, path.replace(/[*?[]/g, "[$&]")]),
       keepJoinOrder: true,
     });
     await database.withSession((session) => session.run(SQL_MACROS));
@@ -221,7 +223,8 @@ export class QueryEngine {
   }
 }
 
-function checkCalls(root: Operation): void {
+function checkPattern(root: Operation): void {
+  checkSize(root);
   forEachOperation(root, (operation) => {
     for (const part of ownExpressions(operation).flatMap(subexpressions)) if (part.kind === "call") checkCall(part);
   });

@@ -22,8 +22,16 @@ const CLASS_ESCAPES: Record<string, string> = {
   c: NAME_PART,
 };
 
-const TOKEN = /\\[pP]\{[^}]*\}|\\.|-\[\^?|\[\^?|\(\?<?[=!]|\{\d+(?:,\d*)?\}|./gsu;
+const TOKEN = /\\[pP]\{[^}]*\}|\\.|-\[\^?|\[\^?|\(\?[<=!]|\{\d+(?:,\d*)?\}|./gsu;
 const RE2_MAX_REPEAT = 100;
+/** RE2 spells out each repeat of a Unicode class, and refuses a program that grows too large. */
+const RE2_MAX_CLASSES = 200;
+
+function isTooLargeForRe2(source: string): boolean {
+  const classes = source.match(/\\p\{/gi)?.length ?? 0;
+  const repeats = [...source.matchAll(/[{,](\d+),?\}/g)].reduce((sum, [, count]) => sum + Number(count), 0);
+  return classes > 0 && classes + repeats > RE2_MAX_CLASSES;
+}
 
 /** Undefined for a pattern or flags that are not valid. */
 export function compileRegex(pattern: string, flags: string): CompiledRegex | undefined {
@@ -38,7 +46,10 @@ export function compileRegex(pattern: string, flags: string): CompiledRegex | un
   try {
     const javascript = new RegExp(source, `gu${modes}`);
     const groups = (new RegExp(`${source}|`, "u").exec("")?.length ?? 1) - 1;
-    const re2 = translator.suitsRe2 ? `(?${modes || "-i"})${source.replace(/\\u\{/g, "\\x{")}` : undefined;
+    const re2 =
+      translator.suitsRe2 && !isTooLargeForRe2(source)
+        ? `(?${modes || "-i"})${source.replace(/\\u\{/g, "\\x{")}`
+        : undefined;
     return { javascript, re2, groups, isLiteral };
   } catch {
     return undefined;
@@ -73,7 +84,7 @@ class Translator {
     const nestsRepeats = repeats.length > 0 && this.#tokens[this.#at - 2] === ")";
     if (/^\(\?|^\\[1-9]/.test(token) || nestsRepeats || repeats.some((count) => Number(count) > RE2_MAX_REPEAT))
       this.suitsRe2 = false;
-    const members = token.startsWith("\\") ? CLASS_ESCAPES[token[1].toLowerCase()] : undefined;
+    const members = token.startsWith("\\") ? CLASS_ESCAPES[token[1]?.toLowerCase()] : undefined;
     if (members) return `[${token[1] === token[1].toUpperCase() ? "^" : ""}${members}]`;
     return token === "]" || token === "}" ? escaped(token) : this.#plain(token);
   }
@@ -94,16 +105,11 @@ class Translator {
     let [members, subtracted] = ["", ""];
     const complements: string[] = [];
     for (let token = this.#tokens[this.#at++]; token !== "]"; token = this.#tokens[this.#at++]) {
-      if (token === undefined) return "[";
+      if (token === undefined || /^\\b/i.test(token)) return "[";
       const escapes = token.startsWith("\\") ? CLASS_ESCAPES[token[1]?.toLowerCase()] : undefined;
       if (token.startsWith("-[")) subtracted = this.#class(token.endsWith("^"));
       else if (escapes && token[1] === token[1].toUpperCase()) complements.push(`[^${escapes}]`);
-      else if (
-        token === "-" &&
-        this.#tokens[this.#at - 2].startsWith("\\") &&
-        /^\\[dswicp]/i.test(this.#tokens[this.#at - 2])
-      )
-        members += escaped(token);
+      else if (token === "-" && /^\\[dswicp]/i.test(this.#tokens[this.#at - 2])) members += escaped(token);
       else members += escapes ?? (token.startsWith("[") ? [...token].map(escaped).join("") : this.#plain(token));
     }
     if (members === "" && complements.length === 0) return "[";

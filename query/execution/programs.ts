@@ -9,8 +9,14 @@ import {
   type ValueType,
 } from "../../geometry/index.ts";
 import { Kind, literalValue, XSD } from "../../rdf/index.ts";
-import { geometryFunctionOf, NODE_TYPE, type Program } from "../translator/index.ts";
-import { BUILT_INS, isGeometryType, type PlainTerm } from "./built-ins.ts";
+import {
+  BUILT_INS,
+  geometryFunctionOf,
+  isGeometryType,
+  NODE_TYPE,
+  type PlainTerm,
+  type Program,
+} from "../translator/index.ts";
 
 /** Geometries stay binary from one call to the next. */
 export type Datum = PlainTerm | Geometry | undefined;
@@ -97,8 +103,13 @@ export function compileAggregate(program: Program): (rows: readonly (readonly Da
   const aggregate = program.kind === "call" ? GEOMETRY_AGGREGATES.get(program.name) : undefined;
   if (!aggregate || program.kind !== "call") throw new Error("The program is no aggregate");
   const evaluate = compileProgram(program.args[0]);
-  const extras = program.args.slice(1).map((argument, at) => compileArgument(argument, aggregate.parameters[at + 1]));
-  return (rows) => {
+  const orderKey = aggregate.isOrdered ? compileProgram(program.args[1] ?? { kind: "input", index: -1 }) : undefined;
+  const extras = program.args
+    .slice(1, orderKey ? 1 : undefined)
+    .map((argument, at) => compileArgument(argument, aggregate.parameters[at + 1]));
+  return (given) => {
+    const rows = orderKey ? inOrder(given, orderKey) : given;
+    if (!rows) return undefined;
     const geometries = rows
       .flatMap((row) => evaluate(row) ?? [])
       .map((datum) => asArgument(datum, "geometry") as Geometry | undefined);
@@ -106,4 +117,16 @@ export function compileAggregate(program: Program): (rows: readonly (readonly Da
     const isUsable = geometries.length > 0 && allDefined(geometries) && allDefined(values);
     return isUsable ? orUndefined(() => aggregate.evaluate(geometries, ...values)) : undefined;
   };
+}
+
+/** Undefined when a row has neither a time nor a number to go by. */
+function inOrder(rows: readonly (readonly Datum[])[], orderKey: Evaluator<Datum>): (readonly Datum[])[] | undefined {
+  const keyed = rows.map((row) => {
+    const term = asTerm(orderKey(row));
+    const value = term && literalValue(term.lex, term.type);
+    return { row, key: value?.micros === undefined ? (value?.number ?? Number.NaN) : Number(value.micros) };
+  });
+  return keyed.some(({ key }) => Number.isNaN(key))
+    ? undefined
+    : keyed.sort((a, b) => a.key - b.key).map(({ row }) => row);
 }

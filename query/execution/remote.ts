@@ -1,7 +1,6 @@
 // The only way out to the network: SERVICE and LOAD, and only to what the operator allows.
-import { randomBytes } from "node:crypto";
-import type { BlankNode, Literal, NamedNode } from "@rdfjs/types";
-import { factory, isAbsoluteIri, messageOf, PeriplusError } from "../../rdf/index.ts";
+import { messageOf, PeriplusError } from "../../rdf/index.ts";
+import { parseServiceResults, SERVICE_MEDIA_TYPES } from "./service-results.ts";
 
 const MAX_REDIRECTS = 5;
 /** A service's answer is held in memory. */
@@ -38,19 +37,12 @@ export async function fetchAllowed(
     if (response.ok) return response;
     await response.body?.cancel();
     const location = response.headers.get("location");
-    if (response.status >= 400 || !location)
+    if (response.status >= 400 || !location || !URL.canParse(location, target))
       throw new PeriplusError("input", `<${target}> answered with status ${response.status}`);
     target = new URL(location, target).href;
     if (response.status === 303) init = { ...init, method: "GET", body: undefined };
   }
   throw new PeriplusError("input", `<${address}> redirects too often`);
-}
-
-interface JsonTerm {
-  type: string;
-  value: string;
-  datatype?: string;
-  "xml:lang"?: string;
 }
 
 export async function callService(
@@ -59,22 +51,18 @@ export async function callService(
   allowedUrls: readonly string[],
   signal: AbortSignal,
 ) {
-  const headers = { accept: "application/sparql-results+json" };
+  const headers = { accept: SERVICE_MEDIA_TYPES };
   const response = await fetchAllowed(
     endpoint,
     { method: "POST", headers, body: new URLSearchParams({ query }), signal },
     allowedUrls,
   );
-  const scope = `s${randomBytes(6).toString("hex")}_`;
   try {
-    const bindings: Record<string, JsonTerm>[] = JSON.parse(await boundedText(response)).results.bindings;
-    return bindings.map(
-      (solution) => new Map(Object.entries(solution).map(([name, term]) => [name, termOf(term, scope)])),
-    );
+    return await parseServiceResults(await boundedText(response));
   } catch (error) {
     throw new PeriplusError(
       "input",
-      `The service <${endpoint}> did not answer with SPARQL JSON results: ${messageOf(error)}`,
+      `The service <${endpoint}> did not answer with SPARQL results: ${messageOf(error)}`,
     );
   }
 }
@@ -88,21 +76,4 @@ async function boundedText(response: Response): Promise<string> {
     blocks.push(block);
   }
   return new TextDecoder("utf-8", { fatal: true }).decode(Buffer.concat(blocks));
-}
-
-function termOf(
-  { type, value, datatype, "xml:lang": language }: JsonTerm,
-  scope: string,
-): NamedNode | BlankNode | Literal {
-  const iri = (text: string) => {
-    if (!isAbsoluteIri(text)) throw new Error(`${JSON.stringify(text)} is not an IRI`);
-    return factory.namedNode(text);
-  };
-  if (type === "uri") return iri(value);
-  if (type === "bnode") return factory.blankNode(scope + Buffer.from(value).toString("hex"));
-  if ((type !== "literal" && type !== "typed-literal") || typeof value !== "string")
-    throw new Error(`there is a term of type ${type}`);
-  if (language && !/^[a-z]+(-[a-z0-9]+)*$/i.test(language))
-    throw new Error(`${JSON.stringify(language)} is not a language tag`);
-  return factory.literal(value, language ? language.toLowerCase() : datatype ? iri(datatype) : undefined);
 }

@@ -2,7 +2,7 @@ import type * as Ast from "@traqula/rules-sparql-1-1";
 import { GEOMETRY_AGGREGATES, GEOMETRY_FUNCTIONS } from "../../geometry/index.ts";
 import { type Aggregate, call, type Expression, freshVariable, iri, type Operation, variable } from "../algebra.ts";
 import type { Names } from "./names.ts";
-import { MisplacedText } from "./parser.ts";
+import { MisplacedText, type Placed } from "./syntax-error.ts";
 
 export interface ExpressionPlace {
   names: Names;
@@ -28,7 +28,7 @@ export function convertExpression(expression: Ast.Expression, place: ExpressionP
       if (!isSpatialAggregate(name, expression.args.length)) {
         return { kind: "call", name, args: expression.args.map((argument) => convertExpression(argument, place)) };
       }
-      return collect({ name, distinct: expression.distinct }, expression.args, place, expression.function.value);
+      return collect({ name, distinct: expression.distinct }, expression.args, place, expression);
     }
   }
 }
@@ -59,14 +59,14 @@ function convertAggregate(aggregate: Ast.ExpressionAggregate, place: ExpressionP
   const name = aggregate.aggregation.toLowerCase();
   if (expression[0].type !== "wildcard") {
     const separator = "separator" in aggregate ? aggregate.separator : undefined;
-    return collect({ name, distinct, separator }, [expression[0]], place, name.toUpperCase());
+    return collect({ name, distinct, separator }, [expression[0]], place, aggregate);
   }
-  if (!distinct) return collect({ name, distinct }, [], place, "COUNT");
+  if (!distinct) return collect({ name, distinct }, [], place, aggregate);
   return collect(
     { name: "count-solutions", distinct, args: place.grouping?.inScope.map(variable) },
     [],
     place,
-    "COUNT",
+    aggregate,
   );
 }
 
@@ -74,7 +74,7 @@ function collect(
   aggregate: Pick<Aggregate, "name" | "distinct" | "separator"> & Partial<Aggregate>,
   args: readonly Ast.Expression[],
   { grouping, ...place }: ExpressionPlace,
-  written: string,
+  written: Placed,
 ): Expression {
   if (!grouping) {
     throw new MisplacedText(written, "an aggregate can stand only in SELECT, HAVING and ORDER BY, and not in another");

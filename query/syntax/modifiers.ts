@@ -13,8 +13,8 @@ import {
 import { namesIn, subexpressions, variablesOf } from "../algebra-walk.ts";
 import { convertExpression } from "./expressions.ts";
 import type { Names } from "./names.ts";
-import { MisplacedText } from "./parser.ts";
 import { bind, convertGroup, convertValues } from "./patterns.ts";
+import { MisplacedText } from "./syntax-error.ts";
 
 type Projection = Ast.TermVariable | Ast.PatternBind;
 
@@ -49,11 +49,11 @@ export function convertModifiers(query: Ast.Query, pattern: Operation, names: Na
   const isGrouped = group !== undefined || aggregates.length > 0;
   let input = isGrouped ? groupBy(pattern, group?.groupings ?? [], aggregates, names) : pattern;
   if (isGrouped && query.subType === "select" && !projections)
-    throw new MisplacedText("*", "SELECT * cannot be grouped");
+    throw new MisplacedText(query.variables[0], "SELECT * cannot be grouped");
   if (conditions.length > 0) input = join([input], conditions);
   if (query.values) input = join([input, convertValues(query.values, names)]);
   for (const [at, item] of projections?.entries() ?? []) {
-    if (isGrouped) requireGrouped(computed[at], input);
+    if (isGrouped) requireGrouped(computed[at], input, item);
     if (item.type !== "term") input = bind(input, item.variable, computed[at], names);
   }
   const variables = projectedNames(query)?.map(names.variable) ?? visibleIn(input, names);
@@ -84,10 +84,10 @@ function groupBy(
   return { kind: "group", input, keys: [...new Set(keys)], aggregates };
 }
 
-function requireGrouped(expression: Expression, input: Operation): void {
+function requireGrouped(expression: Expression, input: Operation, item: Projection): void {
   const available = variablesOf(input);
   const stray = namesIn(subexpressions(expression)).find((name) => !available.includes(name));
   if (stray === undefined) return;
   const written = `?${stray.split(".")[0]}`;
-  throw new MisplacedText(written, `${written} must be in GROUP BY or inside an aggregate`);
+  throw new MisplacedText(item, `${written} must be in GROUP BY or inside an aggregate`);
 }

@@ -2,22 +2,26 @@ import type { Literal, NamedNode } from "@rdfjs/types";
 import type { ContextDefinition, Term, TermIri, TermLiteral } from "@traqula/rules-sparql-1-1";
 import { factory, resolveIri } from "../../rdf/index.ts";
 import { constant, freshVariable, type Slot, variable } from "../algebra.ts";
-import { MisplacedText } from "./parser.ts";
+import { MisplacedText } from "./syntax-error.ts";
 
 const HAS_SCHEME = /^[a-z][a-z0-9+.-]*:/i;
 
 /** What the names in one part of a request mean: its base, prefixes, variables and blank nodes. */
 export class Names {
+  /** The text of the request. */
+  readonly source: string;
   base: string | undefined;
   readonly prefixes: Map<string, string>;
   /** Our name for a variable of the text. */
-  readonly variable: (name: string) => string;
+  variable = (name: string) => name;
   readonly #blankNodes = new Map<string, string>();
+  /** The blank node labels of all blocks so far. No two blocks may share one. */
+  #labels = new Set<string>();
 
-  constructor(base: string | undefined, prefixes: Map<string, string>, rename = (name: string) => name) {
+  constructor(source: string, base: string | undefined, prefixes: Map<string, string>) {
+    this.source = source;
     this.base = base;
     this.prefixes = prefixes;
-    this.variable = rename;
   }
 
   declare(definitions: readonly ContextDefinition[]): void {
@@ -30,14 +34,29 @@ export class Names {
   /** For a subquery: what it does not project gets other names, and so cannot meet the variables outside. */
   hidingAllBut(projected: readonly string[]): Names {
     const suffix = freshVariable("");
-    return new Names(this.base, this.prefixes, (name) =>
-      projected.includes(name) ? this.variable(name) : name + suffix,
-    );
+    return this.#derived((name) => (projected.includes(name) ? this.variable(name) : name + suffix), this.#labels);
   }
 
-  /** With blank nodes of its own, as a template has. */
+  /** For another basic graph pattern, or another INSERT DATA. */
+  forNextBlock(): Names {
+    return this.#derived(this.variable, this.#labels);
+  }
+
+  /** Free to use any blank node label again, as a template is. */
   afresh(): Names {
-    return new Names(this.base, this.prefixes, this.variable);
+    return this.#derived(this.variable, new Set());
+  }
+
+  /** With the variables under the names that the text gives them. */
+  asWritten(): Names {
+    return this.#derived((name) => name, this.#labels);
+  }
+
+  #derived(rename: (name: string) => string, labels: Set<string>): Names {
+    const names = new Names(this.source, this.base, this.prefixes);
+    names.variable = rename;
+    names.#labels = labels;
+    return names;
   }
 
   /** The variables that stand for the blank nodes met so far. */
@@ -48,17 +67,13 @@ export class Names {
   iri(term: TermIri): string {
     if ("prefix" in term && term.prefix !== undefined) {
       const namespace = this.prefixes.get(term.prefix);
-      if (namespace === undefined)
-        throw new MisplacedText(`${term.prefix}:${term.value}`, `the prefix "${term.prefix}:" is not declared`);
+      if (namespace === undefined) throw new MisplacedText(term, `the prefix "${term.prefix}:" is not declared`);
       return namespace + term.value.replace(/\\(.)/g, "$1");
     }
     if (HAS_SCHEME.test(term.value)) return term.value;
     const resolved = this.base === undefined ? undefined : resolveIri(term.value, this.base);
     if (resolved === undefined)
-      throw new MisplacedText(
-        `<${term.value}>`,
-        `the IRI <${term.value}> is relative, and there is no BASE to resolve it`,
-      );
+      throw new MisplacedText(term, `the IRI <${term.value}> is relative, and there is no BASE to resolve it`);
     return resolved;
   }
 
@@ -72,7 +87,11 @@ export class Names {
   slot(term: Term): Slot {
     if (term.subType === "variable") return variable(this.variable(term.value));
     if (term.subType !== "blankNode") return constant(this.value(term));
-    const name = this.#blankNodes.get(term.label) ?? freshVariable("blank");
+    const known = this.#blankNodes.get(term.label);
+    if (known) return variable(known);
+    if (this.#labels.has(term.label)) throw new MisplacedText(term, "this blank node stands in an earlier block too");
+    const name = freshVariable("blank");
+    this.#labels.add(term.label);
     this.#blankNodes.set(term.label, name);
     return variable(name);
   }

@@ -15,15 +15,18 @@ import { scopeToGraph } from "../scoping.ts";
 import { convertExpression } from "./expressions.ts";
 import { convertModifiers, projectedNames } from "./modifiers.ts";
 import type { Names } from "./names.ts";
-import { MisplacedText } from "./parser.ts";
 import { convertService } from "./service-clause.ts";
+import { MisplacedText } from "./syntax-error.ts";
 import { convertTriples } from "./triples.ts";
 
 export function convertGroup(patterns: readonly Ast.Pattern[], names: Names): Join {
   const expression = (tree: Ast.Expression) => convertExpression(tree, { names, convertGroup });
   const filters: Expression[] = [];
   let inputs: Operation[] = [];
+  let block = names.forNextBlock();
   for (const pattern of patterns) {
+    // Only a filter leaves a basic graph pattern whole.
+    if (pattern.subType !== "bgp" && pattern.subType !== "filter") block = names.forNextBlock();
     switch (pattern.subType) {
       case "filter":
         filters.push(expression(pattern.expression));
@@ -40,7 +43,7 @@ export function convertGroup(patterns: readonly Ast.Pattern[], names: Names): Jo
         inputs = [bind(join(inputs), pattern.variable, expression(pattern.expression), names)];
         break;
       case "bgp":
-        inputs = inputs.concat(convertTriples(pattern.triples, names));
+        inputs = inputs.concat(convertTriples(pattern.triples, block));
         break;
       default:
         inputs.push(convertOperand(pattern, names));
@@ -51,8 +54,7 @@ export function convertGroup(patterns: readonly Ast.Pattern[], names: Names): Jo
 
 export function bind(input: Operation, target: Ast.TermVariable, expression: Expression, names: Names): Operation {
   const name = names.variable(target.value);
-  if (variablesOf(input).includes(name))
-    throw new MisplacedText(`?${target.value}`, `?${target.value} is bound already`);
+  if (variablesOf(input).includes(name)) throw new MisplacedText(target, `?${target.value} is bound already`);
   return extend(input, name, expression);
 }
 
@@ -87,9 +89,13 @@ function convertGraph(pattern: Join, name: Ast.Term, names: Names): Operation {
   return extend(scopeToGraph(pattern, active), graph.name, active);
 }
 
-export function convertValues({ variables, values }: Ast.PatternValues, names: Names): Operation {
+export function convertValues(clause: Ast.PatternValues, names: Names): Operation {
+  const { variables, values } = clause;
+  const repeated = variables.find(({ value }, at) => variables.findIndex((other) => other.value === value) < at);
+  if (repeated) throw new MisplacedText(repeated, `?${repeated.value} is listed already`);
   const cell = (row: Ast.ValuePatternRow, name: string) => {
-    const term = Object.hasOwn(row, name) ? row[name] : undefined;
+    if (!Object.hasOwn(row, name)) throw new MisplacedText(clause, `a row of VALUES has nothing for ?${name}`);
+    const term = row[name];
     return term && names.value(term);
   };
   return {

@@ -18,21 +18,22 @@ import {
 import type { QueryOptions } from "../options.ts";
 import { convertModifiers } from "./modifiers.ts";
 import { Names } from "./names.ts";
-import { MisplacedText, parseSparql } from "./parser.ts";
+import { parseSparql } from "./parser.ts";
 import { convertGroup } from "./patterns.ts";
+import { MisplacedText } from "./syntax-error.ts";
 import { convertTriples } from "./triples.ts";
 
-export function namesFor({ base, prefixes = {} }: QueryOptions): Names {
-  return new Names(base, new Map(Object.entries(prefixes)));
+export function namesFor(source: string, { base, prefixes = {} }: QueryOptions): Names {
+  return new Names(source, base, new Map(Object.entries(prefixes)));
 }
 
 export function parseQuery(text: string, options: QueryOptions): Promise<Query> {
-  return parseSparql(text, (tree) => {
+  return parseSparql(text, (tree, source) => {
     if (tree.type !== "query") {
       const isEmpty = tree.updates.every((update) => !update.operation);
-      throw new MisplacedText("", isEmpty ? "there is no query" : "this is an update, not a query");
+      throw new MisplacedText(0, isEmpty ? "there is no query" : "this is an update, not a query");
     }
-    return convertQuery(tree, namesFor(options));
+    return convertQuery(tree, namesFor(source, options));
   });
 }
 

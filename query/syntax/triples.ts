@@ -41,7 +41,13 @@ function convertPath(subject: Slot, path: Path, object: Slot, names: Names): Ope
       return convertNegated(subject, path, object, names);
     default: {
       const [from, to] = [freshVariable("from"), freshVariable("to")];
-      const step = convertPath(variable(from), path.items[0], variable(to), names);
+      const repeats = path.subType !== "?";
+      const step = convertPath(
+        variable(from),
+        repeats ? unrepeated(path.items[0]) : path.items[0],
+        variable(to),
+        names,
+      );
       return {
         kind: "path",
         subject,
@@ -50,10 +56,17 @@ function convertPath(subject: Slot, path: Path, object: Slot, names: Names): Ope
         from,
         to,
         allowsZero: canBeEmpty(path),
-        repeats: path.subType !== "?",
+        repeats,
       };
     }
   }
+}
+
+/** What is repeated anyway need not repeat itself: `(a+|b?)*` is `(a|b)*`. */
+function unrepeated(path: Path): Path {
+  if (path.type === "term" || path.subType === "!" || path.subType === "/") return path;
+  if (path.subType !== "|" && path.subType !== "^") return unrepeated(path.items[0]);
+  return { ...path, items: path.items.map(unrepeated) } as Path;
 }
 
 function canBeEmpty(path: Path): boolean {

@@ -2,9 +2,10 @@ import type * as Ast from "@traqula/rules-sparql-1-1";
 import { type Dataset, iri, join, type Operation, type Slot, type Triple } from "../algebra.ts";
 import type { QueryOptions } from "../options.ts";
 import type { Names } from "./names.ts";
-import { MisplacedText, parseSparql } from "./parser.ts";
+import { parseSparql } from "./parser.ts";
 import { convertGroup } from "./patterns.ts";
 import { convertDataset, namesFor, withNewBlankNodes } from "./queries.ts";
+import { MisplacedText } from "./syntax-error.ts";
 import { convertTriples } from "./triples.ts";
 
 /** A named graph's IRI, or null for the default graph. */
@@ -29,12 +30,13 @@ export type Update =
   | { kind: "add" | "copy" | "move"; silent: boolean; source: GraphName; destination: GraphName };
 
 export function parseUpdate(text: string, options: QueryOptions): Promise<Update[]> {
-  return parseSparql(text, (tree) => {
-    if (tree.type !== "update") throw new MisplacedText("", "this is a query, not an update");
-    const names = namesFor(options);
+  return parseSparql(text, (tree, source) => {
+    if (tree.type !== "update") throw new MisplacedText(0, "this is a query, not an update");
+    const names = namesFor(source, options);
     return tree.updates.flatMap(({ context, operation }) => {
       names.declare(context);
-      return operation ? [convertUpdate(operation, names.afresh())] : [];
+      if (!operation) return [];
+      return [convertUpdate(operation, operation.subType === "insertdata" ? names.forNextBlock() : names.afresh())];
     });
   });
 }
@@ -47,10 +49,19 @@ function convertQuads(blocks: readonly Ast.Quads[], names: Names, defaultGraph?:
   });
 }
 
+function checkSubjects(blocks: readonly Ast.Quads[]): void {
+  for (const item of blocks.flatMap((block) => (block.type === "graph" ? block.triples : block).triples)) {
+    if (item.type === "triple" && item.subject.subType === "literal") {
+      throw new MisplacedText(item.subject, "a literal cannot be a subject");
+    }
+  }
+}
+
 function convertUpdate(operation: Ast.UpdateOperation, names: Names): Update {
   const graphOf = (reference?: Ast.GraphRef) => (reference?.subType === "specific" ? names.iri(reference.graph) : null);
   switch (operation.subType) {
     case "insertdata":
+      checkSubjects(operation.data);
       return { kind: "insert", quads: convertQuads(operation.data, names) };
     case "deletedata":
       return { kind: "delete", quads: convertQuads(operation.data, names) };

@@ -1,7 +1,7 @@
 // https://www.w3.org/TR/sparql11-query/#aggregateAlgebra
 import { GEOMETRY_AGGREGATES } from "../../geometry/index.ts";
 import { Kind } from "../../rdf/index.ts";
-import { and, isConstant, list, NULL, type Sql, sql, TRUE, toSql, when } from "../../storage/index.ts";
+import { and, isConstant, list, NULL, not, type Sql, sql, TRUE, toSql, when } from "../../storage/index.ts";
 import type { Aggregate, Group } from "../algebra.ts";
 import { ProgramInputs, resultColumns, titleOf } from "./computing.ts";
 import type { Context } from "./context.ts";
@@ -10,7 +10,7 @@ import { programOf, translateExpression } from "./expressions.ts";
 import { divide } from "./functions/arithmetic.ts";
 import { lexicalFormOf } from "./functions/terms.ts";
 import { Grouping, groupCount } from "./grouping-terms.ts";
-import { NUMBER_KINDS, numberAs, numberTerm, smallInteger, stringTerm } from "./literals.ts";
+import { NUMBER_KINDS, type NumberKind, numberAs, numberTerm, smallInteger, stringTerm } from "./literals.ts";
 import { materialise } from "./materialising.ts";
 import { sortKeysOf } from "./ordering.ts";
 import {
@@ -63,17 +63,29 @@ function countOf(site: Site, condition: Sql): Sql {
   return site.grouping.column("count", over(site, sql`count(*)`, condition));
 }
 
+/** Ten thousand million numbers within these bounds cannot overflow. */
+const SAFE_TO_ADD = { [Kind.integer]: 10n ** 28n, [Kind.decimal]: 10n ** 10n };
+
+function totalOf(site: Site, kind: NumberKind, term: Term): Sql {
+  const value = numberAs(kind, term);
+  const column = (aggregate: Sql, condition?: Sql) => site.grouping.column("sum", over(site, aggregate, condition));
+  if (kind === Kind.double) return column(sql`sum(${value})`);
+  if (kind === Kind.float) return sql`to_float(${column(sql`sum(${value})`)})`;
+  if (kind === Kind.integer && !term.inexact) return column(sql`sum((${value})::BIGINT)`);
+  // An overflow within an aggregate would fail the whole query, so the largest numbers are added afterwards.
+  const isSafe = sql`${value} BETWEEN ${-SAFE_TO_ADD[kind]} AND ${SAFE_TO_ADD[kind]}`;
+  const [safe, large] = [column(sql`sum(${value})`, isSafe), column(sql`list(${value})`, not(isSafe))];
+  return sql`TRY(list_reduce(list_prepend(coalesce(${safe}, 0), ${large}), lambda a, b: a + b))`;
+}
+
 /** The sum has the most general kind among its numbers, and anything else among them is an error. */
 function sumOf(site: Site, term: Term, count: Sql): Term {
   const present = NUMBER_KINDS.filter((kind) => term.kinds & kinds(kind));
   const sums = present.map((kind): [Sql, Term] => {
     const value = numberAs(kind, term);
-    const total = site.grouping.column(
-      "sum",
-      over(site, sql`sum(${kind === Kind.integer && !term.inexact ? sql`(${value})::BIGINT` : value})`),
-    );
+    const total = totalOf(site, kind, term);
     const fits = site.grouping.column("count", over(site, sql`count(${value})`));
-    return [sql`${fits} = ${count}`, numberTerm(kind, kind === Kind.float ? sql`to_float(${total})` : total)];
+    return [sql`${fits} = ${count}`, numberTerm(kind, total)];
   });
   const numbers = isOnly(term, NUMBERS) && term.certain ? count : countOf(site, hasKind(term, NUMBERS));
   return choose([[sql`${count} = 0`, smallInteger(toSql(0), true)], [sql`${numbers} <> ${count}`, UNBOUND], ...sums]);

@@ -1,19 +1,37 @@
-import { Kind } from "../../rdf/index.ts";
+import type { Literal, NamedNode } from "@rdfjs/types";
+import { factory, Kind } from "../../rdf/index.ts";
 import { cases, coalesce, list, NULL, name, type Sql, sql, toSql, when } from "../../storage/index.ts";
 import { freshVariable } from "../algebra.ts";
 import { abbreviate } from "../algebra-printer.ts";
 import { lookUp } from "./decoding.ts";
-import { typeOfLiteral } from "./literals.ts";
+import { BUILT_INS, type PlainTerm } from "./functions/built-ins.ts";
+import { constantLiteral, iriTerm, typeOfLiteral } from "./literals.ts";
 import { numbered } from "./materialising.ts";
 import { Projection, termIn } from "./relation.ts";
 import type { Scope } from "./scope.ts";
 import { type Computation, NODE_TYPE, type Program } from "./stages.ts";
-import { isNode, type Kinds, kinds, LITERALS, membersOf, NODES, type Term, TIMES, typeOf, WITH_NUM } from "./term.ts";
+import {
+  isNode,
+  type Kinds,
+  kinds,
+  LITERALS,
+  membersOf,
+  NODES,
+  type Term,
+  TIMES,
+  typeOf,
+  UNBOUND,
+  WITH_NUM,
+} from "./term.ts";
 
 export interface ResultShape {
   kinds: Kinds;
   /** When it is always the same. */
   type?: string;
+}
+
+function plainTermOf(constant: NamedNode | Literal): PlainTerm {
+  return { lex: constant.value, type: constant.termType === "Literal" ? typeOfLiteral(constant) : NODE_TYPE };
 }
 
 /** A program's inputs as columns of a scope. Constants go into the program, where a worker prepares them once. */
@@ -22,10 +40,8 @@ export class ProgramInputs {
   readonly #terms: Term[] = [];
 
   constructor(scope: Scope, program: Program, given: readonly Term[]) {
-    const leaves = given.map(({ constant, ...term }): Program => {
-      if (constant?.termType === "Literal")
-        return { kind: "constant", lex: constant.value, type: typeOfLiteral(constant) };
-      if (constant) return { kind: "constant", lex: constant.value, type: NODE_TYPE };
+    const leaves = given.map((term): Program => {
+      if (term.constant) return { kind: "constant", ...plainTermOf(term.constant) };
       return { kind: "input", index: this.#terms.push(scope.inColumns(scope.decoded(term))) - 1 };
     });
     const fill = (part: Program): Program =>
@@ -106,8 +122,17 @@ export function computed(scope: Scope, program: Program, given: readonly Term[],
   });
 }
 
-/** One of the built-ins that the workers evaluate. */
+/** A regular expression may take very long, and only a worker can be stopped. */
+const UNBOUNDED = ["regex", "replace"];
+
+/** One of the built-ins that DuckDB lacks. The workers evaluate it, unless its arguments are constants. */
 export function computedBuiltIn(scope: Scope, builtIn: string, args: readonly Term[], shape: ResultShape): Term {
+  const constants = args.flatMap(({ constant }) => (constant ? [plainTermOf(constant)] : []));
+  if (constants.length === args.length && !UNBOUNDED.includes(builtIn)) {
+    const result = BUILT_INS[builtIn](...constants);
+    if (result?.type === NODE_TYPE) return { ...iriTerm(toSql(result.lex)), certain: true };
+    return result ? constantLiteral(factory.literal(result.lex, factory.namedNode(result.type))) : UNBOUND;
+  }
   const program: Program = { kind: "call", name: builtIn, args: args.map((_, index) => ({ kind: "input", index })) };
   return computed(scope, program, args, shape);
 }

@@ -67,7 +67,14 @@ export function numberTerm(kind: NumberKind, value: Sql): Term {
     case Kind.integer:
       return { ...common, value, inexact: true, lex: sql`(${value})::VARCHAR`, type: toSql(XSD.integer) };
     case Kind.decimal:
-      return { ...common, value, inexact: true, lex: sql`decimal_text(${value})`, type: toSql(XSD.decimal) };
+      return {
+        ...common,
+        value,
+        inexact: true,
+        num: sql`nearest_double(${value})`,
+        lex: sql`decimal_text(${value})`,
+        type: toSql(XSD.decimal),
+      };
     case Kind.float:
       return { ...common, lex: sql`float_text(${value})`, type: toSql(XSD.float) };
     case Kind.double:

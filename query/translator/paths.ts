@@ -1,5 +1,5 @@
 // https://www.w3.org/TR/sparql11-query/#PropertyPathPatterns , as a recursive query from whichever end is known.
-import { and, sql, subquery } from "../../storage/index.ts";
+import { and, not, sql, subquery } from "../../storage/index.ts";
 import {
   freshVariable,
   join,
@@ -18,9 +18,19 @@ import { distinctOn } from "./grouping-terms.ts";
 import { innerJoin, sameBound } from "./joins.ts";
 import { materialise } from "./materialising.ts";
 import type { Operand } from "./operand.ts";
-import { NO_SOLUTION, type Relation, renamed, selectList, termIn, withTerms } from "./relation.ts";
+import {
+  filtered,
+  NO_SOLUTION,
+  ONE_SOLUTION,
+  type Relation,
+  renamed,
+  selectList,
+  termIn,
+  withTerms,
+} from "./relation.ts";
+import { translateSeeded } from "./seeding.ts";
 import { bindSlots } from "./slots.ts";
-import { LITERALS, type Term } from "./term.ts";
+import { isBound, LITERALS, type Term } from "./term.ts";
 import { aliased, align, unionOf } from "./unions.ts";
 
 const GUESSED_REACH = 20;
@@ -35,8 +45,19 @@ export function pathOperand(context: Context, path: Path, siblings: readonly Tri
     rows: ends.length < 2 ? GUESSED_REACH : nodes * GUESSED_REACH,
     distinctOf: () => (ends.length < 2 ? GUESSED_REACH : nodes),
     startsFrom: ends.length === 2 ? ends : undefined,
-    open: (known) => translatePath(context, path, siblings, known),
+    open: async (known) => translatePath(context, path, siblings, known && (await withSureEnds(context, known, ends))),
   };
+}
+
+/** What BIND or OPTIONAL might have left unbound is a place to start from, if it turns out that they never did. */
+async function withSureEnds(context: Context, known: Relation, ends: readonly string[]): Promise<Relation> {
+  if (ends.length < 2 || ends.some((name) => termIn(known, name).certain)) return known;
+  for (const name of ends.filter((end) => termIn(known, end).kinds !== 0)) {
+    const term = termIn(known, name);
+    const unbound = await materialise(context, `Solutions without ?${name}`, filtered(known, not(isBound(term))));
+    if (unbound.rows === 0) return withTerms(known, [[name, { ...term, certain: true }]]);
+  }
+  return known;
 }
 
 async function translatePath(
@@ -51,11 +72,6 @@ async function translatePath(
   const [origin, target] = isForward ? [path.subject, path.object] : [path.object, path.subject];
   const [near, far] = isForward ? [path.from, path.to] : [path.to, path.from];
   const graph = namesIn(path.graph ? [path.graph] : []);
-  const translated = await context.translate(path.step);
-  const steps =
-    path.repeats && translated.rows <= context.thresholds.fewSteps
-      ? await materialise(context, "Steps of a path", translated)
-      : translated;
   const isFree = rank(origin) === 0;
   const starts =
     isFree && !path.allowsZero
@@ -63,11 +79,15 @@ async function translatePath(
       : await context.translate(startsOf(context, path, origin, near, siblings, isFree ? undefined : known));
   const none = starts && path.allowsZero ? renamed(starts, context.names) : NO_SOLUTION;
   const zero = none.rows > 0 ? withTerms(none, [[far, termIn(none, near)]]) : none;
-  const firstSteps = () =>
-    starts ? innerJoin(context, starts, renamed(steps, context.names)) : renamed(steps, context.names);
-  const walks = !path.repeats
-    ? distinctOn(context.names, unionOf(context, [zero, await firstSteps()]), [near, far, ...graph])
-    : closure(context, path.allowsZero ? zero : await firstSteps(), steps, { near, far, graph });
+  let walks: Relation;
+  if (path.repeats) {
+    const steps = await stepsOf(context, path);
+    const oneStep = () => innerJoin(context, starts ?? ONE_SOLUTION, renamed(steps, context.names));
+    walks = closure(context, path.allowsZero ? zero : await oneStep(), steps, { near, far, graph });
+  } else {
+    const oneStep = await translateSeeded(context, path.step, starts);
+    walks = distinctOn(context.names, unionOf(context, [zero, oneStep]), [near, far, ...graph]);
+  }
   if (walks.rows === 0) return walks;
   const slots: [Slot, Term][] = [
     [target, termIn(walks, far)],
@@ -75,6 +95,11 @@ async function translatePath(
   ];
   if (origin.kind === "variable") slots.unshift([origin, termIn(walks, near)]);
   return bindSlots(context, walks.from, walks.rows, slots);
+}
+
+async function stepsOf(context: Context, path: Path): Promise<Relation> {
+  const steps = await context.translate(path.step);
+  return steps.rows <= context.thresholds.fewSteps ? materialise(context, "Steps of a path", steps) : steps;
 }
 
 /** Binds `near` to each node that walks start at, in each graph. */

@@ -1,4 +1,4 @@
-import { coalesce, type Sql, sql } from "../../storage/index.ts";
+import { coalesce, type Sql, sql, subquery } from "../../storage/index.ts";
 import { freshVariable } from "../algebra.ts";
 import type { Context } from "./context.ts";
 import { decodedBy, focusOnDictionary, needsDecoding, withId, withText } from "./decoding.ts";
@@ -9,6 +9,7 @@ type Step = (relation: Relation) => Relation | Promise<Relation>;
 
 /** An expression of more parts than this is computed once, in a column, rather than written out at each use. */
 const LARGE_EXPRESSION = 48;
+const MOST_UNFENCED_LAYERS = 4;
 
 /**
  * Where expressions over one relation are translated. An expression may need columns that the relation lacks: a
@@ -21,6 +22,7 @@ export class Scope {
   readonly #steps: Step[] = [];
   readonly #decoded = new Map<Sql | undefined, Term>();
   #solutionId: Sql | undefined;
+  #unfenced = 0;
 
   constructor(context: Context, relation: Relation) {
     this.context = context;
@@ -41,13 +43,23 @@ export class Scope {
     const projection = new Projection(this.context.names);
     const settled = projection.term(variable, term);
     this.#terms.set(variable, settled);
+    const isFenced = projection.columns.length > 0 && this.#needsFence(term);
     this.#steps.push((relation) => {
-      const from = projection.addedTo(relation.from);
+      const extended = projection.addedTo(relation.from);
+      const from = isFenced ? subquery(sql`FROM ${extended} OFFSET 0`) : extended;
       return withTerms({ ...relation, from, isTable: relation.isTable && from === relation.from }, [
         [variable, settled],
       ]);
     });
     return settled;
+  }
+
+  /** DuckDB pushes a filter down by writing out the columns that it names, which grows exponentially. OFFSET stops that. */
+  #needsFence(term: Term): boolean {
+    this.#unfenced += FIELDS.some((field) => isLarge(term[field])) ? MOST_UNFENCED_LAYERS : 1;
+    if (this.#unfenced <= MOST_UNFENCED_LAYERS) return false;
+    this.#unfenced = 0;
+    return true;
   }
 
   /** Has `step` add the columns that `term` names. */

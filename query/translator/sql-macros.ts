@@ -14,6 +14,18 @@ export const SQL_MACROS = sql`
   CREATE MACRO float_text(x) AS
     replace(replace(regexp_replace(x::VARCHAR, '\\.0$', ''), 'inf', 'INF'), '-nan', 'nan').replace('nan', 'NaN');
 
+  CREATE MACRO float_string(x) AS list_transform([{
+    sign: if(x < 0, '-', ''),
+    digits: trim(regexp_replace(x::VARCHAR, '[-.]|e.*', '', 'g'), '0'),
+    power: coalesce(TRY_CAST(split_part(x::VARCHAR, 'e', 2) AS INTEGER), instr(abs(x)::VARCHAR, '.') - 2)
+  }], lambda f: CASE
+    WHEN x = 0 OR NOT isfinite(x) OR (f.power >= 0 AND f.power < 6) THEN float_text(x)
+    WHEN f.power BETWEEN -6 AND -1 THEN f.sign || '0.' || repeat('0', -f.power - 1) || f.digits
+    ELSE f.sign || f.digits[1] || '.' || if(length(f.digits) > 1, f.digits[2:], '0') || 'E' || f.power
+  END)[1];
+
+  CREATE MACRO nearest_double(x) AS x::VARCHAR::DOUBLE;
+
   CREATE MACRO to_float(x) AS coalesce(TRY_CAST(x AS FLOAT), sign(x)::FLOAT * 'inf'::FLOAT);
 
   CREATE MACRO scaled(x) AS replace(x::DECIMAL(38, 18)::VARCHAR, '.', '')::HUGEINT;

@@ -5,7 +5,7 @@ import type { Scope } from "../scope.ts";
 import { hasKind, isOnly, kinds, NUMBERS, type Term } from "../term.ts";
 import { choose, firstBound } from "../term-merging.ts";
 import type { FunctionTable } from "./signature.ts";
-import { addTimes, subtractTimes } from "./times.ts";
+import { absoluteDuration, addTimes, subtractTimes } from "./times.ts";
 
 /** The kinds that numbers can be promoted to together, most general first, each with when it is the one. */
 export function promotions(...terms: Term[]): [Sql, NumberKind][] {
@@ -71,7 +71,7 @@ export const ARITHMETIC: FunctionTable = {
   "/": (_, a, b) => divide(a, b),
   uplus: (_, term) => numeric((_kind, x) => x, [term]),
   uminus: (_, term) => numeric((kind, x) => checked(kind, sql`-(${x})`), [term]),
-  abs: (_, term) => numeric((kind, x) => checked(kind, sql`abs(${x})`), [term]),
+  abs: (_, term) => firstBound([numeric((kind, x) => checked(kind, sql`abs(${x})`), [term]), absoluteDuration(term)]),
   ceil: rounding((x) => sql`ceil(${x})`),
   floor: rounding((x) => sql`floor(${x})`),
   // Halves go up, also below zero. Adding a half first would round 0.49999999999999994 to 1.

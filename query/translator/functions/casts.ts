@@ -1,6 +1,6 @@
 // https://www.w3.org/TR/sparql11-query/#FunctionMapping
 import { Kind, XSD } from "../../../rdf/index.ts";
-import { cases, NULL, type Sql, sql, when } from "../../../storage/index.ts";
+import { cases, coalesce, NULL, type Sql, sql, when } from "../../../storage/index.ts";
 import { computedBuiltIn } from "../computing.ts";
 import {
   booleanOf,
@@ -15,6 +15,7 @@ import {
 } from "../literals.ts";
 import type { Scope } from "../scope.ts";
 import { hasKind, isNode, isOnly, kinds, LITERALS, type Term, WITH_NUM } from "../term.ts";
+import { DURATIONS, SMALLER_INTEGERS } from "./built-ins.ts";
 import type { FunctionTable } from "./signature.ts";
 import { lexicalFormOf } from "./terms.ts";
 
@@ -68,8 +69,11 @@ function toBoolean(term: Term): Sql {
 
 /** Numbers and booleans are written in their canonical form. */
 function toText(scope: Scope, term: Term): Sql {
-  const canonical = (kind: NumberKind) =>
-    sql`coalesce(${numberTerm(kind, numberAs(kind, term)).lex ?? NULL}, ${term.lex ?? NULL})`;
+  const canonical = (kind: NumberKind) => {
+    const value = numberAs(kind, term);
+    const isFloating = kind === Kind.float || kind === Kind.double;
+    return isFloating ? sql`float_string(${value})` : coalesce(numberTerm(kind, value).lex, term.lex);
+  };
   return cases([
     [is(term, Kind.boolean), sql`(${booleanOf(term)})::VARCHAR`],
     ...NUMBER_KINDS.map((kind) => [is(term, kind), canonical(kind)] as const),
@@ -88,9 +92,6 @@ function onWorkers(datatype: string, kind: Kind) {
       ? term
       : computedBuiltIn(scope, datatype, [term], { kinds: kinds(kind), type: datatype });
 }
-
-export const SMALLER_INTEGERS = ["long", "int", "short", "byte"].map((name) => XSD.namespace + name);
-export const DURATIONS = [XSD.duration, XSD.dayTimeDuration, XSD.yearMonthDuration];
 
 export const CASTS: FunctionTable = {
   [XSD.string]: (scope, term) => stringTerm(toText(scope, term)),

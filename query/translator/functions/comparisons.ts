@@ -6,7 +6,6 @@ import {
   cases,
   coalesce,
   FALSE,
-  list,
   NULL,
   not,
   or,
@@ -18,19 +17,7 @@ import {
 import { sameBound } from "../joins.ts";
 import { booleanTerm, type NumberKind, numberAs } from "../literals.ts";
 import type { Scope } from "../scope.ts";
-import {
-  hasKind,
-  isBound,
-  isLiteral,
-  isNode,
-  isOnly,
-  type Kinds,
-  kinds,
-  LITERALS,
-  NODES,
-  NUMBERS,
-  type Term,
-} from "../term.ts";
+import { hasKind, isBound, isOnly, type Kinds, kinds, LITERALS, NODES, NUMBERS, type Term } from "../term.ts";
 import { promotions } from "./arithmetic.ts";
 import type { FunctionTable } from "./signature.ts";
 import { compareDurations } from "./times.ts";
@@ -47,8 +34,12 @@ function compareNumbers(operator: Sql, kind: NumberKind, a: Term, b: Term): Sql 
   if (kind === Kind.float) return and(sql`${numberAs(kind, a)} ${operator} ${numberAs(kind, b)}`, ...guards);
   if (kind === Kind.double || !(a.inexact || b.inexact)) return plain;
   const exact = sql`${numberAs(kind, a)} ${operator} ${numberAs(kind, b)}`;
-  // Beyond the exact types' range, the doubles still settle all but near ties.
-  return coalesce(exact, when(or(sql`${x} <> ${y}`, sql`${a.lex ?? NULL} = ${b.lex ?? NULL}`), plain));
+  // The doubles settle all but near ties, also beyond the exact types' range and precision.
+  const areApart = sql`abs(${x}::DOUBLE - ${y}) > 1e-12 * abs(${x})`;
+  return cases(
+    [[areApart, plain]],
+    coalesce(exact, when(or(sql`${x} <> ${y}`, sql`${a.lex ?? NULL} = ${b.lex ?? NULL}`), plain)),
+  );
 }
 
 /** The ways in which two terms can be compared by value, each with when it applies. */
@@ -82,7 +73,7 @@ function compare(operator: Sql, a: Term, b: Term, otherwise: () => Sql): Sql {
   const mayHideError = (a.kinds | b.kinds) & FLOATS && !(a.certain && b.certain) && !a.constant && !b.constant;
   if (only && !mayHideError) return only.result;
   const branches = ways.map(({ set, result }): Branch => [and(hasKind(a, set), hasKind(b, set)), result]);
-  return cases([...branches, ...compareDurations(operator, a, b)], otherwise());
+  return cases([...branches, ...compareDurations(operator, a, b, operator === EQUALS ? FALSE : NULL)], otherwise());
 }
 
 /** NULL if either is unbound. */
@@ -103,27 +94,13 @@ function sameTerm(scope: Scope, a: Term, b: Term): Sql {
 /** Literals of unknown or ill-formed value might be equal in spite of their different forms, so that is an error. */
 const UNKNOWN_VALUES = kinds(Kind.other, Kind.geometry);
 
-function equals(scope: Scope, a: Term, b: Term): Sql {
+export function equals(scope: Scope, a: Term, b: Term): Sql {
   return compare(EQUALS, a, b, () => {
     const same = sameTerm(scope, a, b);
     const untagged = (term: Term) => hasKind(term, LITERALS & ~kinds(Kind.langString));
     const unknown = and(untagged(a), untagged(b), or(hasKind(a, UNKNOWN_VALUES), hasKind(b, UNKNOWN_VALUES)));
     return cases([[unknown, when(same, TRUE)]], same);
   });
-}
-
-function isIn(scope: Scope, term: Term, members: Term[]): Sql {
-  const allConstant = (set: Kinds) =>
-    members.length > 1 && members.every((member) => member.constant && isOnly(member, set));
-  if (allConstant(NODES) && term.id) {
-    const ids = members.filter((member) => term.foreign || !member.foreign).map((member) => member.id ?? NULL);
-    const found = ids.length > 0 ? sql`${term.id} IN (${list(ids)})` : when(isNode(term), false);
-    return cases([[isLiteral(term), false]], found);
-  }
-  if (allConstant(kinds(Kind.string)) && term.kinds === kinds(Kind.string)) {
-    return sql`${term.lex ?? NULL} IN (${list(members.map((member) => member.lex ?? NULL))})`;
-  }
-  return or(...members.map((member) => equals(scope, term, member)));
 }
 
 const ordering = (operator: Sql) => (_: Scope, a: Term, b: Term) => booleanTerm(compare(operator, a, b, () => NULL));
@@ -136,6 +113,4 @@ export const COMPARISONS: FunctionTable = {
   ">": ordering(sql`>`),
   ">=": ordering(sql`>=`),
   sameterm: (scope, a, b) => booleanTerm(sameTerm(scope, a, b)),
-  in: (scope, term, ...members) => booleanTerm(isIn(scope, term, members)),
-  notin: (scope, term, ...members) => booleanTerm(not(isIn(scope, term, members))),
 };

@@ -1,14 +1,15 @@
 // https://www.w3.org/TR/sparql11-query/#func-date-time , and XPath's arithmetic on times and durations.
 import { factory, Kind, XSD } from "../../../rdf/index.ts";
 import { and, type Branch, cases, FALSE, list, NULL, type Sql, sql, toSql, when } from "../../../storage/index.ts";
+import { DIFF_DATE_TIME } from "../../value-bounds.ts";
 import { constantLiteral, DECIMAL, numberTerm, plainTerm, smallInteger, stringTerm } from "../literals.ts";
 import type { Scope } from "../scope.ts";
 import { fieldIf, hasKind, isNull, isPresent, kinds, type Term, TIMES, UNBOUND } from "../term.ts";
 import { choose } from "../term-merging.ts";
+import { DURATIONS } from "./built-ins.ts";
 import type { FunctionTable } from "./signature.ts";
 
 const DATE_TIME = kinds(Kind.dateTime);
-const DURATION_TYPES: readonly string[] = [XSD.duration, XSD.dayTimeDuration, XSD.yearMonthDuration];
 
 /** The time on the clock of the literal's own zone. */
 function localTime(term: Term, set = TIMES): Sql {
@@ -32,22 +33,29 @@ function dayTimeDuration(micros: Sql): Term {
 function durationOf(term: Term): Sql {
   const { type = NULL } = term;
   const isDuration =
-    type.kind === "value"
-      ? toSql(DURATION_TYPES.includes(String(type.value)))
-      : sql`${type} IN (${list(DURATION_TYPES)})`;
+    type.kind === "value" ? toSql(DURATIONS.includes(String(type.value))) : sql`${type} IN (${list(DURATIONS)})`;
   const lex = when(term.kinds & kinds(Kind.other) ? isDuration : FALSE, term.lex ?? NULL);
   return isNull(lex) ? NULL : sql`duration_parts(${lex})`;
 }
 
+/** For arithmetic, which uses a duration many times. */
+function durationColumn(scope: Scope, term: Term): Sql {
+  const duration = durationOf(term);
+  return isNull(duration) ? NULL : (scope.inColumns({ ...UNBOUND, value: duration }).value ?? NULL);
+}
+
 /** Durations with months have no order against those with days, as a month has no fixed length. */
-export function compareDurations(operator: Sql, a: Term, b: Term): Branch[] {
+export function compareDurations(operator: Sql, a: Term, b: Term, unordered: Sql): Branch[] {
   const [x, y] = [durationOf(a), durationOf(b)];
   if (isNull(x) || isNull(y)) return [];
   const on = (field: Sql) => sql`${x}.${field} ${operator} ${y}.${field}`;
-  const result = cases([
-    [sql`${x}.months = ${y}.months`, on(sql`micros`)],
-    [sql`${x}.micros = ${y}.micros`, on(sql`months`)],
-  ]);
+  const result = cases(
+    [
+      [sql`${x}.months = ${y}.months`, on(sql`micros`)],
+      [sql`${x}.micros = ${y}.micros`, on(sql`months`)],
+    ],
+    unordered,
+  );
   return [[and(isPresent(x), isPresent(y)), result]];
 }
 
@@ -75,7 +83,7 @@ function summed(a: Sql, b: Sql, sign: number): Term {
 }
 
 export function addTimes(scope: Scope, a: Term, b: Term): Term {
-  const [x, y] = [durationOf(a), durationOf(b)];
+  const [x, y] = [a, b].map((term) => durationColumn(scope, term));
   return choose([
     [hasKind(a, TIMES), shifted(scope, a, y, 1)],
     [hasKind(b, TIMES), shifted(scope, b, x, 1)],
@@ -88,15 +96,19 @@ function microsBetween(a: Term, b: Term): Sql {
 }
 
 export function subtractTimes(scope: Scope, a: Term, b: Term): Term {
+  const [x, y] = [a, b].map((term) => durationColumn(scope, term));
   const bothTimes = and(hasKind(a, TIMES), hasKind(b, TIMES));
   return choose([
     [bothTimes, dayTimeDuration(microsBetween(a, b))],
-    [hasKind(a, TIMES), shifted(scope, a, durationOf(b), -1)],
-    [toSql(true), summed(durationOf(a), durationOf(b), -1)],
+    [hasKind(a, TIMES), shifted(scope, a, y, -1)],
+    [toSql(true), summed(x, y, -1)],
   ]);
 }
 
-export const DIFF_DATE_TIME = "http://strdf.di.uoa.gr/extensions/ontology#diffDateTime";
+export function absoluteDuration(term: Term): Term {
+  const duration = durationOf(term);
+  return isNull(duration) ? UNBOUND : dayTimeDuration(when(sql`${duration}.months = 0`, sql`abs(${duration}.micros)`));
+}
 
 export const TIME_FUNCTIONS: FunctionTable = {
   now: ({ context }) => constantLiteral(factory.literal(context.now.toISOString(), factory.namedNode(XSD.dateTime))),

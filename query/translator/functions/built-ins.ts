@@ -1,10 +1,13 @@
 // The built-in functions that DuckDB cannot evaluate. Each gives undefined for an error.
 import { createHash } from "node:crypto";
 import { LRUCache } from "lru-cache";
-import { Kind, kindOfDatatype, literalValue, RDF, resolveIri, XSD } from "../../rdf/index.ts";
-import { BLANK_PREFIX } from "../../storage/index.ts";
-import { DURATIONS, NODE_TYPE, SMALLER_INTEGERS } from "../translator/index.ts";
-import { type CompiledRegex, compileRegex, parseReplacement } from "../xpath-regex.ts";
+import { Kind, kindOfDatatype, literalValue, RDF, resolveIri, XSD } from "../../../rdf/index.ts";
+import { BLANK_PREFIX } from "../../../storage/index.ts";
+import { type CompiledRegex, compileRegex, parseReplacement } from "../../xpath-regex.ts";
+import { NODE_TYPE } from "../stages.ts";
+
+export const SMALLER_INTEGERS = ["long", "int", "short", "byte"].map((name) => XSD.namespace + name);
+export const DURATIONS: readonly string[] = [XSD.duration, XSD.dayTimeDuration, XSD.yearMonthDuration];
 
 /** A literal, or with the type NODE_TYPE a node. */
 export interface PlainTerm {
@@ -56,8 +59,16 @@ const FORBIDDEN_IN_DURATION: Record<string, RegExp> = {
 
 function wholePart({ lex, type }: PlainTerm, kind: Kind): string | undefined {
   const { number } = literalValue(lex, type);
-  if (kind === Kind.integer) return String(BigInt(lex.replace("+", "")));
+  if (kind === Kind.integer || kind === Kind.decimal) return String(BigInt(lex.replace(/^([+-]?)(\d*).*/, "$010$2")));
   return number !== undefined && Number.isFinite(number) ? String(BigInt(Math.trunc(number))) : undefined;
+}
+
+/** The hour 24 is the start of the next day. */
+function dayOf(lex: string): string {
+  const [, year, month, day] = /^(-?\d+)-(\d+)-(\d+)T24/.exec(lex)?.map(Number) ?? [];
+  if (year === undefined) return lex.replace(/T[\d:.]*/, "");
+  const next = new Date(new Date(0).setUTCFullYear(year, month - 1, day + 1)).toJSON() ?? "";
+  return lex.replace(/^.*T[\d:.]*/, next.replace(/^(?:\+|(-))0{0,2}|T.*/g, "$1"));
 }
 
 export const BUILT_INS: Record<string, BuiltIn> = {
@@ -87,7 +98,7 @@ export const BUILT_INS: Record<string, BuiltIn> = {
     kind === Kind.dateTime ? lex : kind === Kind.date ? lex.replace(ZONE, "T00:00:00$&") : undefined,
   ),
   [XSD.date]: cast(XSD.date, ({ lex }, kind) =>
-    kind === Kind.date || kind === Kind.dateTime ? lex.replace(/T[\d:.]*/, "") : undefined,
+    kind === Kind.date || kind === Kind.dateTime ? dayOf(lex) : undefined,
   ),
   [XSD.anyURI]: cast(
     XSD.anyURI,
@@ -98,7 +109,7 @@ export const BUILT_INS: Record<string, BuiltIn> = {
   ...Object.fromEntries(
     DURATIONS.map((type) => {
       const isValid = (lex: string) => DURATION.test(lex) && !FORBIDDEN_IN_DURATION[type]?.test(lex);
-      return [type, cast(type, (term) => (DURATIONS.includes(term.type as never) ? term.lex : undefined), isValid)];
+      return [type, cast(type, (term) => (DURATIONS.includes(term.type) ? term.lex : undefined), isValid)];
     }),
   ),
 };
