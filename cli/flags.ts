@@ -35,11 +35,13 @@ export function withResourceFlags(command: Command): Command {
   ]);
 }
 
-export function layoutFlag(): Option {
-  return setting("--layout <layout>", "a table for each predicate, or one for all; the store remembers it").choices([
-    "vertical",
-    "triples",
-  ]);
+/** How a store arranges new data. It remembers each of these. */
+export function withArrangementFlags(command: Command): Command {
+  const layouts = "a table for each predicate, properties side by side, or one table for all";
+  return command
+    .addOption(setting("--layout <layout>", layouts).choices(["vertical", "property", "triples"]))
+    .addOption(setting("--curve <curve>", "the curve that ids follow in space").choices(["hilbert", "z-order"]))
+    .option("--time-property <iri>", "the property that gives a feature its time (default: any dateTime or date)");
 }
 
 export function quietFlag(): Option {

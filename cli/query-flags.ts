@@ -26,6 +26,7 @@ export function withQueryFlags(command: Command, defaultTimeout = "none"): Comma
   ]);
   return withOptions(command, "Optimisations, to measure what each gains", [
     setting("--no-planner", "neither rewrite the algebra nor order joins"),
+    setting("--no-id-ranges", "read whole tables, rather than the ranges of ids that filters leave"),
     setting("--no-linking-tables", "join features with their geometries triple by triple"),
     setting("--no-thematic-first", "run spatial joins before thematic patterns"),
     setting("--no-spatial-index", "do not use the spatial index"),
@@ -41,7 +42,8 @@ function collectUrls(text: string, previous: string[] = []): string[] {
 
 export async function queryOptionsOf(flags: QueryFlags): Promise<QueryOptions> {
   const { WELL_KNOWN_PREFIXES } = await import("../rdf/index.ts");
-  const { base, unionDefaultGraph, rdfs, rewrite, planner, linkingTables, thematicFirst, spatialIndex } = flags;
+  const { base, unionDefaultGraph, rdfs, rewrite, planner, linkingTables, thematicFirst, spatialIndex, idRanges } =
+    flags;
   return {
     ...(base !== undefined && { base }),
     ...(flags.timeout && { timeout: flags.timeout }),
@@ -50,6 +52,6 @@ export async function queryOptionsOf(flags: QueryFlags): Promise<QueryOptions> {
     rdfs,
     rewrite,
     allowedUrls: flags.allowUrl,
-    optimisations: { planner, linkingTables, thematicFirst, spatialIndex },
+    optimisations: { planner, linkingTables, thematicFirst, spatialIndex, idRanges },
   };
 }

@@ -2,7 +2,7 @@ import type { Thresholds } from "./thresholds.ts";
 
 /** Each can be turned off to measure what it gains. None changes an answer. */
 export interface Optimisations {
-  /** Algebra rewrites, join ordering, and pruning by ids found along the way. */
+  /** Algebra rewrites, join ordering, and reading a star from its property tables. */
   planner: boolean;
   /** Linking tables replace the join of a feature with its geometry. */
   linkingTables: boolean;
@@ -10,6 +10,8 @@ export interface Optimisations {
   thematicFirst: boolean;
   /** Spatial selections and joins use the persistent index. */
   spatialIndex: boolean;
+  /** Filters on place, time and numbers, and the solutions so far, become ranges of ids that prune every table. */
+  idRanges: boolean;
 }
 
 export interface QueryOptions {

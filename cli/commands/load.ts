@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { LoadInput, LoadOptions, ResourceOptions } from "../../index.ts";
-import { examples, layoutFlag, quietFlag, setting, withResourceFlags } from "../flags.ts";
+import { examples, quietFlag, setting, withArrangementFlags, withResourceFlags } from "../flags.ts";
 import { type GeodataFlags, geodataFormat, geodataOptions, mappingFlag, withGeodataFlags } from "../geodata-flags.ts";
 import { pipedInput, standardInput } from "../input.ts";
 import { printLoadReport } from "../load-report.ts";
@@ -11,7 +11,10 @@ import { printable } from "../wording.ts";
 interface LoadFlags
   extends ResourceOptions,
     GeodataFlags,
-    Pick<LoadOptions, "graph" | "base" | "layout" | "replace" | "skipErrors" | "assumeLonLat"> {
+    Pick<
+      LoadOptions,
+      "graph" | "base" | "layout" | "curve" | "timeProperty" | "replace" | "skipErrors" | "assumeLonLat"
+    > {
   format?: string;
   quiet?: boolean;
 }
@@ -32,7 +35,6 @@ export function addLoad(program: Command): void {
     .option("--format <format>", `${FORMATS} (default: from the name or the content)`)
     .addOption(setting("--skip-errors", "go on after a syntax error, and list what was skipped"))
     .addOption(setting("--assume-lon-lat", "read EPSG:4326 coordinates as longitude first"))
-    .addOption(layoutFlag())
     .addOption(quietFlag())
     .addHelpText(
       "after",
@@ -44,11 +46,11 @@ export function addLoad(program: Command): void {
       ),
     )
     .action(load);
-  withResourceFlags(withGeodataFlags(command));
+  withResourceFlags(withArrangementFlags(withGeodataFlags(command)));
 }
 
 async function load(path: string, names: string[], flags: LoadFlags, command: Command): Promise<void> {
-  const { graph, base, layout, replace, skipErrors, assumeLonLat } = flags;
+  const { graph, base, layout, curve, timeProperty, replace, skipErrors, assumeLonLat } = flags;
   const format = flags.format === undefined ? undefined : await tripleFormat(flags.format, command);
   const bar = new ProgressBar(flags.quiet);
   const onSkipped: LoadOptions["onSkipped"] = ({ source, line, reason }) => {
@@ -57,7 +59,19 @@ async function load(path: string, names: string[], flags: LoadFlags, command: Co
   };
   const report = await withNewOrOldStore(path, flags, async (store, signal) => {
     const inputs = names.length === 0 && flags.mapping ? [] : await inputsOf(names, signal, command);
-    const options = { graph, base, format, layout, replace, skipErrors, assumeLonLat, onSkipped, signal };
+    const options = {
+      graph,
+      base,
+      format,
+      layout,
+      curve,
+      timeProperty,
+      replace,
+      skipErrors,
+      assumeLonLat,
+      onSkipped,
+      signal,
+    };
     return bar.during((onProgress) => store.load(inputs, { ...geodataOptions(flags, bar), ...options, onProgress }));
   });
   printLoadReport(report, flags.quiet);

@@ -11,6 +11,7 @@ import {
   overlayOf,
 } from "./constructions.ts";
 import type { GeometryAggregate, GeometryValue } from "./signatures.ts";
+import { track } from "./track.ts";
 
 /** Like MIN and MAX, a spatial aggregate of an empty group is an error. */
 function aggregate(iri: string, combine: GeometryAggregate["evaluate"]): GeometryAggregate {
@@ -42,6 +43,7 @@ const AGGREGATES: GeometryAggregate[] = [
     parameters: ["geometry", "double"],
     required: 1,
   },
+  { ...aggregate("urn:periplus:function:track", track), parameters: ["geometry", "string"], isOrdered: true },
   ofCollection(`${GEOF.namespace}aggUnion`, dissolve),
   ofCollection(`${GEOF.namespace}union`, dissolve),
   ofCollection(`${STRDF.namespace}union`, dissolve),

@@ -20,5 +20,7 @@ export interface GeometryAggregate {
   iri: string;
   parameters: ValueType[];
   required?: number;
+  /** Its second argument is a time or a number in each row, and the geometries come in that order. */
+  isOrdered?: boolean;
   evaluate(geometries: Geometry[], ...extra: GeometryValue[]): Geometry;
 }

@@ -81,10 +81,14 @@ export async function applyFilters(
   context: Context,
   input: Relation,
   filters: readonly Expression[],
+  selectivities?: ReadonlyMap<Expression, number>,
 ): Promise<Relation> {
   if (filters.length === 0 || input.rows === 0) return input;
   const scope = new Scope(context, input);
   const condition = and(...filters.map((filter) => truthOf(translateExpression(scope, filter))));
-  const selectivity = filters.reduce((product, filter) => product * selectivityOf(filter), 1);
+  const selectivity = filters.reduce(
+    (product, filter) => product * (selectivities?.get(filter) ?? selectivityOf(filter)),
+    1,
+  );
   return keeping(filtered(await scope.finish(), condition, selectivity), input.terms.keys());
 }

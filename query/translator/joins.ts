@@ -1,5 +1,17 @@
 // Joins of solutions, in which an unbound variable agrees with anything.
-import { and, FALSE, isConstant, not, or, type Sql, sql, TRUE, toSql } from "../../storage/index.ts";
+import {
+  and,
+  FALSE,
+  intersectRanges,
+  isConstant,
+  not,
+  or,
+  type Sql,
+  sql,
+  TRUE,
+  toSql,
+  uniteRanges,
+} from "../../storage/index.ts";
 import type { Context } from "./context.ts";
 import { materialise } from "./materialising.ts";
 import { binding, filtered, NO_SOLUTION, Projection, type Relation, renamed, termIn, withTerms } from "./relation.ts";
@@ -68,7 +80,7 @@ export function mergedTerm(a: Term, b: Term): Term {
   const distinct = Math.min(a.distinct ?? Number.POSITIVE_INFINITY, b.distinct ?? Number.POSITIVE_INFINITY);
   return {
     ...narrowed(richer, (a.kinds & b.kinds) | nodes),
-    ranges: a.ranges ?? b.ranges,
+    ranges: a.ranges && b.ranges ? uniteRanges(intersectRanges(a.ranges, b.ranges)) : (a.ranges ?? b.ranges),
     distinct: Number.isFinite(distinct) ? distinct : undefined,
   };
 }

@@ -28,7 +28,7 @@ export async function numbered(context: Context, title: string, relation: Relati
 
 export function paysToFocus(context: Context, relation: Relation, target: { rows: number; files: number }) {
   const { largeTable, fewSolutions, keysPassedOn, manyFiles } = context.thresholds;
-  if (!context.optimisations.planner || target.rows < largeTable || relation.rows > fewSolutions) return false;
+  if (!context.optimisations.idRanges || target.rows < largeTable || relation.rows > fewSolutions) return false;
   return relation.rows > keysPassedOn || target.files > manyFiles;
 }
 

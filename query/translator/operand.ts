@@ -1,6 +1,8 @@
+import type { IdColumn, IdRange, Zone } from "../../storage/index.ts";
 import type { Size } from "./joins.ts";
 import { sizeOf } from "./joins.ts";
 import type { Relation } from "./relation.ts";
+import { isOnly, TIMES } from "./term.ts";
 
 /** One input of a join, not yet translated, so that it can make use of the solutions joined before it. */
 export interface Operand extends Size {
@@ -14,9 +16,26 @@ export interface Operand extends Size {
   /** It cannot run at all until those are known. */
   mustWait?: boolean;
   /** It binds `variable` to the stored geometries of these predicates, and `key` to their row ids. */
-  geometry?: { variable: string; key: string; predicates: readonly number[]; indexed: number };
+  geometry?: {
+    variable: string;
+    key: string;
+    predicates: readonly number[];
+    indexed: number;
+    ranges?: readonly IdRange[];
+  };
   /** It looks up a value for `variable`, and is likely to find one for every solution. */
   looksUp?: string;
+  /** The variables that it binds to nothing but dateTimes and dates. */
+  times?: readonly string[];
+  zoned?: readonly ZonedPattern[];
+}
+
+/** Which variables of a pattern the zones of its tables tell about. */
+export interface ZonedPattern {
+  zones(): Zone[];
+  ids: readonly (readonly [variable: string, column: IdColumn])[];
+  /** The variable that holds its literal. */
+  value?: string;
 }
 
 export function operandOf(relation: Relation): Operand {
@@ -25,6 +44,7 @@ export function operandOf(relation: Relation): Operand {
     ...sizeOf(relation),
     variables: terms.map(([variable]) => variable),
     certain: terms.flatMap(([variable, term]) => (term.certain ? [variable] : [])),
+    times: terms.flatMap(([variable, term]) => (term.certain && isOnly(term, TIMES) ? [variable] : [])),
     open: () => relation,
   };
 }

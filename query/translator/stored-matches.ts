@@ -14,7 +14,6 @@ import type { Context } from "./context.ts";
 import { withRanges } from "./materialising.ts";
 import { type Relation, termIn } from "./relation.ts";
 import { typeOf } from "./term.ts";
-import { focusOf } from "./triple-scan.ts";
 
 /** The (rid, p) of the live triples among quads that `instantiate` made. `predicates` lists theirs, if it is known. */
 export async function storedMatches(
@@ -27,7 +26,7 @@ export async function storedMatches(
   const [subject, predicate, object, graph] = ["subject", "predicate", "object", "graph"].map((part) =>
     termIn(quads, part),
   );
-  const focus = focusOf(subject.ranges);
+  const focus = subject.ranges && ({ column: "s", ranges: subject.ranges } as const);
   const triples = unionAll(
     (predicates ?? [undefined]).map((id) => liveTriples(context.snapshot, { predicate: id, focus })),
   );

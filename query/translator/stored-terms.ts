@@ -4,6 +4,8 @@ import {
   DEFAULT_GRAPH,
   FALSE,
   list,
+  name,
+  type ObjectColumn,
   type ObjectStatistics,
   type Sql,
   sql,
@@ -19,20 +21,24 @@ export function storedNode({ snapshot }: Context, id: Sql, known: Pick<Term, "ra
   return { kinds: snapshot.hasBlankNodes ? NODES : kinds(Kind.iri), certain: true, id, ...known };
 }
 
-export function storedObject(context: Context, statistics: readonly ObjectStatistics[]): Term {
+export function storedObject(
+  context: Context,
+  statistics: readonly ObjectStatistics[],
+  column: (name: ObjectColumn) => Sql = name,
+): Term {
   const literals = statistics.filter(({ kind }) => kind !== Kind.iri);
-  const node = storedNode(context, sql`o`);
+  const node = storedNode(context, column("o"));
   const set = kinds(...literals.map(({ kind }) => kind)) | (literals.length < statistics.length ? node.kinds : 0);
   const [{ type } = { type: undefined }] = literals;
   const isGeometry = sql`kind = ${Kind.geometry}`;
   const everything: Term = {
     ...node,
     kinds: set,
-    lex: sql`lex`,
-    type: type !== undefined && literals.every((part) => part.type === type) ? toSql(type) : sql`type`,
+    lex: column("lex"),
+    type: type !== undefined && literals.every((part) => part.type === type) ? toSql(type) : column("type"),
     kind: membersOf(set & LITERALS).length > 1 ? sql`kind` : undefined,
-    num: sql`num`,
-    time: sql`time`,
+    num: column("num"),
+    time: column("time"),
     row: set === kinds(Kind.geometry) ? sql`rid` : when(isGeometry, sql`rid`),
     stored: true,
     inexact: literals.some((part) => !part.exact),
