@@ -34,18 +34,21 @@ export interface OpenSide extends Pick<FoundFeatures, "repeats" | "mayOwnLiteral
 }
 
 export async function openSide(setting: SideSetting, side: Side, role: string): Promise<OpenSide> {
-  const { transaction, plan } = setting;
-  const open =
-    "file" in side
-      ? await openFile(setting, side)
-      : await solve(setting, transaction, requestFor(side, plan.graph), side);
+  const open = "file" in side ? await openFile(setting, side) : await openStored(setting, side);
   const { features, withoutTime } = open.counts;
   if (features > 0) return open;
   // Most likely a name is mistyped, and that must not pass for a result.
   const [kind, value] = identityOf(side);
   const lack = withoutTime > 0 ? `a time in ${side.timeProperty ?? "?time"}` : "a geometry";
-  const hint = kind === "class" && withoutTime === 0 ? `. If it names a graph, give it as --${role}-graph` : "";
-  throw new PeriplusError("input", `No feature of the ${role} ${kind} ${value} has ${lack}${hint}`);
+  throw new PeriplusError("input", `No feature of the ${role} ${kind} ${value} has ${lack}`);
+}
+
+/** An IRI that turns out to be no class may be a graph. */
+async function openStored(setting: SideSetting, side: Exclude<Side, FileSide>): Promise<OpenSide> {
+  const open = await solve(setting, setting.transaction, requestFor(side, setting.plan.graph), side);
+  const { features, withoutGeometry, withoutTime } = open.counts;
+  if (!("class" in side) || features + withoutGeometry + withoutTime > 0) return open;
+  return openStored(setting, { graph: side.class, timeProperty: side.timeProperty });
 }
 
 async function openFile(setting: SideSetting, side: FileSide & Side): Promise<OpenSide> {
