@@ -49,6 +49,8 @@ export function geodataOptions({ layer, ...flags }: GeodataFlags, bar?: Progress
 }
 
 const FORMAT_ALIASES: Record<string, string> = {
+  // To load, "xml" means RDF/XML.
+  "generic-xml": "xml",
   shp: "shapefile",
   tsv: "csv",
   ndjson: "jsonl",

@@ -1,13 +1,13 @@
 import { statSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { messageOf } from "../rdf/index.ts";
 import { inUtf8, markedEncoding } from "./connectors/encodings.ts";
 import { filesInZip, type GeodataFile, openFile, unpacked } from "./connectors/open-file.ts";
 import { isDatabaseUrl, openQuery, quoteIdentifier, withCredentials } from "./connectors/postgres.ts";
 import type { Opening, Table } from "./connectors/table.ts";
 import { sideBySide } from "./generation.ts";
+import { baseOf } from "./mapping/generate.ts";
 import type { LogicalSource, Mapping } from "./mapping/model.ts";
 import { parseMapping } from "./mapping/read-mapping.ts";
 import { inputError } from "./problems.ts";
@@ -20,7 +20,7 @@ import { bindSources, layerOfTable, nameOfSource } from "./source-binding.ts";
 
 /** Plans a mapping from a file. The inputs stand in for the sources that it names. */
 export async function planGiven(path: string, inputs: readonly GeodataInput[], run: Run): Promise<Plan> {
-  const mapping = await readMappingFile(path, run.options.base);
+  const mapping = await readMappingFile(path, baseOf(run.options));
   const [url, secondUrl] = inputs.flatMap((input) => ("url" in input ? input.url : []));
   if (secondUrl) throw inputError("A mapping can be run on one database at a time");
   const files = inputs.filter((input): input is GeodataFile => "path" in input && input.path !== resolve(path));
@@ -51,7 +51,7 @@ export async function planGiven(path: string, inputs: readonly GeodataInput[], r
   );
 }
 
-async function readMappingFile(path: string, base: string | undefined): Promise<Mapping> {
+async function readMappingFile(path: string, base: string): Promise<Mapping> {
   let text: string;
   try {
     const bytes = await readFile(path);
@@ -59,7 +59,7 @@ async function readMappingFile(path: string, base: string | undefined): Promise<
   } catch (error) {
     throw inputError(`Cannot read the mapping ${path}: ${messageOf(error)}`);
   }
-  return parseMapping(text, path, base ?? pathToFileURL(path).href);
+  return parseMapping(text, path, base);
 }
 
 /** Opens each file once, however many logical sources read it. */

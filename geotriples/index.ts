@@ -3,10 +3,12 @@ import { gunzip, unzip } from "./connectors/archives.ts";
 import { splitCsv, surveyCsv } from "./connectors/csv.ts";
 import { decodeText } from "./connectors/encodings.ts";
 import { exportWithGdal } from "./connectors/gdal-export.ts";
+import { countGmlGeometries } from "./connectors/gml.ts";
 import { stageJson } from "./connectors/json.ts";
 import { stageKml } from "./connectors/kml.ts";
 import { stageQuery } from "./connectors/postgres.ts";
 import { describeShapefile } from "./connectors/shapefile.ts";
+import { exportSheets } from "./connectors/xlsx.ts";
 import { stageXml } from "./connectors/xml.ts";
 import { planGenerated } from "./generation.ts";
 import { planGiven } from "./given-mapping.ts";
@@ -41,8 +43,10 @@ export const GEOTRIPLES_TASKS: readonly AnyTask[] = [
   stageJson,
   stageKml,
   stageXml,
+  exportSheets,
   stageQuery,
   exportWithGdal,
+  countGmlGeometries,
   fingerprint,
   extractSide,
   writeStatements,

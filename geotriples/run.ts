@@ -6,6 +6,7 @@ import type { Opening } from "./connectors/table.ts";
 import { crsNamed } from "./geometries/placement.ts";
 import type { Mapping } from "./mapping/model.ts";
 import { DEFAULT_BASE } from "./mapping/namespaces.ts";
+import { keepsTable } from "./mapping/table-filter.ts";
 import { type MappingOptions, type ReadingOptions, readingOptionsIn } from "./options.ts";
 import { RemarkTally, type SkippedValue } from "./problems.ts";
 import type { RunSettings } from "./processor/records.ts";
@@ -94,6 +95,7 @@ export class Run {
       runAll: (task, inputs) => this.runAll(task, inputs),
       pool: this.#context.executor,
       signal: this.signal,
+      wants: (layer) => keepsTable(this.options.filter, this.options.layers, layer),
       scratchPath: () => this.scratchPath(),
       warn: (message) => this.warn(message),
     };

@@ -37,6 +37,7 @@ const SEPARATOR_LINE = /^"?sep=(.)"?[\r\n]/i;
 const TOTAL = /^(?:(?:grand |sub)?totals?|totale|totaal|sum|summe|gesamt|somme|σύνολο|итого)\s*:?$/i;
 
 export function isBlankRecord(cells: readonly string[]): boolean {
+  if (cells[0].charCodeAt(0) > 0x2d && cells[0].charCodeAt(0) < 0x80) return false;
   // A row of dashes is a rule or says that there are no units.
   return cells.every((cell) => cell === "" || cell === END_OF_FILE || /^[\s-]*$/.test(cell));
 }

@@ -76,7 +76,9 @@ export function recordRanges(path: string, first: number, last: number, delimite
   for (let start = first; start < last && wanted < last; start += BLOCK_BYTES) {
     const block = readRange(path, start, Math.min(last, start + BLOCK_BYTES + 1));
     const length = Math.min(block.length, BLOCK_BYTES);
-    for (let at = 0; at < length; at++) {
+    // Of a block with no quote and no cut, only the end matters.
+    const isPlain = !inQuotes && start + length < wanted && !block.includes(QUOTE);
+    for (let at = isPlain ? Math.max(0, block.lastIndexOf(separator, length - 1)) : 0; at < length; at++) {
       if (inQuotes) {
         at = block.indexOf(QUOTE, at);
         if (at < 0 || at >= length) break;

@@ -1,3 +1,4 @@
+import { isAscii } from "node:buffer";
 import { defineTask } from "../../workers/index.ts";
 import { readRange } from "../scratch-file.ts";
 import { addText, emptyProfile, mergeProfiles, type Profile } from "../values/profile.ts";
@@ -5,6 +6,7 @@ import { type CsvLayout, findLayout, isBlankRecord } from "./csv-layout.ts";
 import { CsvRecords, recordRanges } from "./csv-records.ts";
 import { inUtf8 } from "./encodings.ts";
 import { inferredColumns, type Surveyed, withGeometry } from "./geometry-columns.ts";
+import { crsBeside, sidecarOf } from "./shapefile.ts";
 import { type DataFile, distinctNames, type Opening, type RowSink, type Slice, type Table } from "./table.ts";
 
 interface CsvRange {
@@ -25,7 +27,8 @@ export interface CsvSlice extends CsvRange {
 /** Tells how many rows and lines it passed. */
 export function readCsv(slice: CsvRange & { firstLine: number }, sink: RowSink): { rows: number; lines: number } {
   const { path, start, end, delimiter, width, exact, firstLine } = slice;
-  const records = new CsvRecords(readRange(path, start, end).toString(), delimiter);
+  const bytes = readRange(path, start, end);
+  const records = new CsvRecords(bytes.toString(isAscii(bytes) ? "latin1" : "utf8"), delimiter);
   for (let index = 0; ; ) {
     const line = exact ? undefined : firstLine + records.lines;
     const cells = records.next();
@@ -80,9 +83,9 @@ export async function surveyLayout(path: string, layout: CsvLayout, opening: Ope
   return { slices, profiles };
 }
 
-export async function openCsv(file: DataFile, opening: Opening, start?: number): Promise<Table[]> {
+export async function openCsv(file: DataFile, opening: Opening): Promise<Table[]> {
   const { label, name } = file;
-  const text = start === undefined ? await inUtf8(file, opening) : { path: file.path, start };
+  const text = await inUtf8(file, opening);
   const layout = findLayout(text, label, opening.options);
   if (layout.warning) opening.warn(layout.warning);
   const { slices, profiles } = await surveyLayout(text.path, layout, opening);
@@ -91,6 +94,10 @@ export async function openCsv(file: DataFile, opening: Opening, start?: number):
   const names = distinctNames(layout.names.slice(0, width).map((column, at) => column || `column_${at + 1}`));
   const options = { ...opening.options, delimiter: layout.delimiter };
   const surveyed: Surveyed = { label, names, profiles: profiles.slice(0, width), options };
-  const columns = withGeometry(inferredColumns(surveyed), surveyed);
+  // GDAL writes a .prj beside a CSV, but one that a shapefile shares says nothing of it.
+  const crs = options.crs || sidecarOf(file.path, "shp") ? undefined : crsBeside(file.path, label);
+  const columns = withGeometry(inferredColumns(surveyed), surveyed).map((column) =>
+    column.geometry ? { ...column, geometry: { ...column.geometry, crs } } : column,
+  );
   return [{ name, label, columns, typed: false, slices: slices.map((slice) => ({ ...slice, width })) }];
 }

@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { statSync } from "node:fs";
 import { XSD } from "../../rdf/index.ts";
+import { viewOf } from "../geometries/wkb-layout.ts";
 import { inputError, quoted, RowError } from "../problems.ts";
 import { readRange } from "../scratch-file.ts";
 import { readMoment } from "../values/dates.ts";
@@ -127,6 +128,7 @@ export function datatypeOfField({ type, decimals }: DbfField): string | undefine
 }
 
 const NOT_PLAIN = /[^ -~]/;
+const FOUR_SPACES = 0x20202020;
 
 /** Reads the fields of a run of records, by their index in the run. A deleted record has none. */
 export async function dbfReader(layout: DbfLayout, first: number, count: number) {
@@ -135,6 +137,7 @@ export async function dbfReader(layout: DbfLayout, first: number, count: number)
   // Slicing one string costs far less than decoding each field, and is right for all that is ASCII.
   const latin = bytes.toString("latin1");
   const decode = await textDecoder(layout.encoding);
+  const view = viewOf(bytes);
   const converters = fields.map(converterOf);
   return (index: number): Cell[] | undefined => {
     const record = index * recordBytes;
@@ -147,6 +150,7 @@ export async function dbfReader(layout: DbfLayout, first: number, count: number)
         cells.push(String(bytes.readInt32LE(start)));
         continue;
       }
+      while (end - start >= 4 && view.getUint32(end - 4) === FOUR_SPACES) end -= 4;
       while (end > start && (bytes[end - 1] === 0x20 || bytes[end - 1] === 0)) end--;
       while (start < end && bytes[start] === 0x20) start++;
       const text = latin.slice(start, end);

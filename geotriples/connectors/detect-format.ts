@@ -13,7 +13,6 @@ const BY_EXTENSION: Record<string, GeodataFormat> = {
   ".shp": "shapefile",
   ".csv": "csv",
   ".tsv": "csv",
-  ".tab": "csv",
   ".psv": "csv",
   ".geojson": "geojson",
   ".geojsonl": "jsonl",
@@ -87,6 +86,7 @@ export async function detectGeodataFormat(
     if (named === "jsonl") return named;
     return /"type"\s*:\s*"Feature/.test(text) || named === "geojson" ? "geojson" : isOfPlaces ? "json" : undefined;
   }
+  if (!found && (extension === ".json" || extension === ".xml")) return extension === ".xml" ? "xml" : "json";
   return named ?? (!text.includes("\0") && looksLikeTable(text, found) ? "csv" : undefined);
 }
 

@@ -50,13 +50,11 @@ interface Gdal {
 const SETTINGS = {
   OGR_WKT_PRECISION: "17",
   OGR_WKT_ROUND: "FALSE",
-  // Datatypes and header rows are found as for CSV, by reading every value.
+  // Datatypes are found as for CSV, by reading every value.
   GML_FIELDTYPES: "ALWAYS_STRING",
   GML_DOWNLOAD_WFS_SCHEMA: "NO",
   GML_SKIP_RESOLVE_ELEMS: "ALL",
   GML_READ_MODE: "STANDARD",
-  OGR_XLSX_HEADERS: "DISABLE",
-  OGR_XLSX_FIELD_TYPES: "STRING",
   GDAL_PAM_ENABLED: "NO",
 };
 const READ_VECTOR_WITH_ERRORS = 0x04 | 0x40;

@@ -4,9 +4,8 @@ import { messageOf, XSD } from "../../rdf/index.ts";
 import { crsDescribedBy, crsNamed } from "../geometries/placement.ts";
 import { inputError } from "../problems.ts";
 import { readRange } from "../scratch-file.ts";
-import { openCsv, surveyLayout } from "./csv.ts";
+import { surveyLayout } from "./csv.ts";
 import { CsvRecords } from "./csv-records.ts";
-import { inUtf8 } from "./encodings.ts";
 import { type ExportedLayer, exportWithGdal, type GdalField } from "./gdal-export.ts";
 import { inferredColumns, withGeometry } from "./geometry-columns.ts";
 import { type Column, type DataFile, distinctNames, type Opening, type Table } from "./table.ts";
@@ -29,18 +28,24 @@ function exportLayers(path: string, label: string, driver: string, opening: Open
   return opening.pool.run(exportWithGdal, input, { signal: opening.signal });
 }
 
-/** GDAL exports each layer as CSV, which then splits and maps like any other. */
-export async function openWithGdal(file: DataFile, opening: Opening, driver: string): Promise<Table[]> {
+/** GDAL exports each layer as CSV, which then splits and maps like any other. XML must be in UTF-8. */
+export async function openWithGdal(file: DataFile, opening: Opening, driver: string) {
   const isXml = driver === "GML" || driver === "GPX";
-  const { path } = isXml ? await inUtf8(file, opening) : file;
+  const { path } = file;
   if (isXml) refuseExternalEntities(readRange(path, 0, HEAD_BYTES).toString(), file.label);
+  if (statSync(`${path}-wal`, { throwIfNoEntry: false })?.size) {
+    throw inputError(`${file.label} has changes that are not saved in it yet: close the program that has it open`);
+  }
   const layers = await exportLayers(path, file.label, driver, opening);
   const tables: Table[] = [];
-  for (const layer of layers) {
+  let geometries = 0;
+  for (const layer of layers.filter(({ name }) => opening.wants(name))) {
     const label = layers.length > 1 ? `${file.label} (${layer.name})` : file.label;
-    tables.push(await tableOf(layer, label, opening, driver));
+    const { table, profiles } = await tableOf(layer, label, opening, driver);
+    tables.push(table);
+    for (const { values } of profiles.slice(0, layer.geometryFields.length)) geometries += values;
   }
-  return tables;
+  return { tables, geometries, isPartial: tables.length < layers.length };
 }
 
 function headerOf(path: string): { cells: string[]; bytes: number } {
@@ -49,7 +54,7 @@ function headerOf(path: string): { cells: string[]; bytes: number } {
   return { cells: records.next() ?? [], bytes: Buffer.byteLength(text.slice(0, records.at)) };
 }
 
-async function tableOf(layer: ExportedLayer, label: string, opening: Opening, driver: string): Promise<Table> {
+async function tableOf(layer: ExportedLayer, label: string, opening: Opening, driver: string) {
   const { name, path, fields, geometryFields, featureCount } = layer;
   const fieldNames = distinctNames([
     ...fields.map((field) => field.name),
@@ -83,13 +88,14 @@ async function tableOf(layer: ExportedLayer, label: string, opening: Opening, dr
       ? { name: names[at], datatype, spelling: { dayFirst: true, ...inferred.spelling, decimalComma: false } }
       : { name: names[at], isList };
   });
-  return {
+  const table: Table = {
     name,
     label,
     columns: geometryFields.length > 0 ? columns : withGeometry(columns, surveyed),
     typed: true,
     slices,
   };
+  return { table, profiles };
 }
 
 function datatypeOf({ type, subType }: GdalField): string | undefined {
@@ -112,17 +118,4 @@ export function crsOfProjJson(projjson: unknown, description: string, label: str
   } catch (error) {
     throw inputError(`Cannot use the CRS of ${label}, so name one with --crs. ${messageOf(error)}`);
   }
-}
-
-/** A sheet may have titles, blank rows and numbers as text, so it is read as a CSV that someone typed. */
-export async function openWorkbook(file: DataFile, opening: Opening): Promise<Table[]> {
-  const sheets = await exportLayers(file.path, file.label, "XLSX", opening);
-  const options = { ...opening.options, delimiter: ",", encoding: undefined };
-  const tables: Table[] = [];
-  for (const { name, path } of sheets) {
-    const names = sheets.length > 1 ? { name, label: `${file.label} (${name})` } : file;
-    // The first line holds the names that GDAL made up.
-    tables.push(...(await openCsv({ ...names, path }, { ...opening, options }, headerOf(path).bytes)));
-  }
-  return tables;
 }

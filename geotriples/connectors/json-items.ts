@@ -3,6 +3,7 @@ import { inputError } from "../problems.ts";
 
 const LONG_INTEGER = /[:,[]\s*-?\d{16,}\s*[,}\]]/;
 const STRING_OR_LONG_INTEGER = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<![\d.eE+-])-?\d{16,}(?![\d.eE])/g;
+const STRING_OR_NAN = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN/g;
 const INTEGER_MARK = "\0integer ";
 
 /** Integers that a double cannot hold come back as bigints. */
@@ -15,6 +16,9 @@ export function parseJson(text: string, where: () => string): unknown {
       typeof value === "string" && value.startsWith(INTEGER_MARK) ? BigInt(value.slice(INTEGER_MARK.length)) : value,
     );
   } catch (error) {
+    // Python writes a missing number so.
+    const withNulls = text.replace(STRING_OR_NAN, (token) => (token === "NaN" ? "null" : token));
+    if (withNulls !== text) return parseJson(withNulls, where);
     throw inputError(`${where()} is not valid JSON: ${messageOf(error)}`);
   }
 }

@@ -7,13 +7,16 @@ import { readRange } from "../scratch-file.ts";
 import { gunzip, unzip } from "./archives.ts";
 import { openCsv, readCsv } from "./csv.ts";
 import { detectGeodataFormat, mainFileOf } from "./detect-format.ts";
-import { openWithGdal, openWorkbook } from "./gdal.ts";
+import { inUtf8 } from "./encodings.ts";
+import { openWithGdal } from "./gdal.ts";
 import { openGeoParquet, readGeoParquet } from "./geoparquet.ts";
+import { openGml } from "./gml.ts";
 import { openJson } from "./json.ts";
 import { openKml } from "./kml.ts";
 import { openShapefile, readShapefile } from "./shapefile.ts";
 import { readStaged } from "./staged-rows.ts";
 import { type DataFile, distinctNames, type Opening, type RowSink, type Slice, type Table } from "./table.ts";
+import { openWorkbook } from "./xlsx.ts";
 import { openXml } from "./xml.ts";
 
 export interface GeodataFile {
@@ -47,12 +50,6 @@ function asFlatGeobuf3(file: DataFile, opening: Opening): DataFile {
   return { ...file, path };
 }
 
-/** GDAL finds no features, or takes geometries for them, unless they lie in a collection that it knows. */
-async function openGml(file: DataFile, opening: Opening): Promise<Table[]> {
-  const tables = await openWithGdal(file, opening, "GML");
-  return tables.some(({ columns }) => columns.some(({ geometry }) => geometry)) ? tables : openXml(file, opening);
-}
-
 const CONNECTORS: Record<GeodataFormat, Connector> = {
   shapefile: openShapefile,
   csv: openCsv,
@@ -62,11 +59,12 @@ const CONNECTORS: Record<GeodataFormat, Connector> = {
   xml: openXml,
   kml: openKml,
   gml: openGml,
-  gpx: (file, opening) => openWithGdal(file, opening, "GPX"),
-  geopackage: (file, opening) => openWithGdal(named(file, ".gpkg", opening), opening, "GPKG"),
-  flatgeobuf: (file, opening) => openWithGdal(asFlatGeobuf3(file, opening), opening, "FlatGeobuf"),
+  gpx: async (file, opening) =>
+    (await openWithGdal({ ...file, path: (await inUtf8(file, opening)).path }, opening, "GPX")).tables,
+  geopackage: async (file, opening) => (await openWithGdal(named(file, ".gpkg", opening), opening, "GPKG")).tables,
+  flatgeobuf: async (file, opening) => (await openWithGdal(asFlatGeobuf3(file, opening), opening, "FlatGeobuf")).tables,
   geoparquet: openGeoParquet,
-  xlsx: (file, opening) => openWorkbook(named(file, ".xlsx", opening), opening),
+  xlsx: openWorkbook,
   zip: openZip,
 };
 

@@ -79,7 +79,7 @@ export const describeShapefile = defineTask("geotriples.describe-shapefile", asy
       `${label} has ${records} shapes but its .dbf has ${dbf.records} records; --geometry-only reads the shapes alone`,
     );
   }
-  const crs = options.crs ? undefined : crsOf(path, label);
+  const crs = options.crs ? undefined : crsBeside(path, label);
   const names = distinctNames([...(dbf?.fields.map((field) => field.name) ?? []), "the_geom"]);
   const columns = names.map((column, at): Column => {
     const field = dbf?.fields[at];
@@ -109,7 +109,7 @@ function openDbf({ path, label, options }: Describing) {
   );
 }
 
-function crsOf(path: string, label: string): string | undefined {
+export function crsBeside(path: string, label: string): string | undefined {
   const wkt = sidecarText(path, "prj");
   try {
     return wkt === "" ? undefined : crsDescribedBy(wkt);

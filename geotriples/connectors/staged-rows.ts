@@ -27,7 +27,7 @@ export function readStaged({ path, places, bytes }: StagedSlice & { bytes: numbe
 
 /** Writes rows to a file for each slice. */
 export class RowStager {
-  readonly slices: Slice[] = [];
+  readonly slices: (Slice & StagedSlice)[] = [];
   rows = 0;
   readonly #stem: string;
   readonly #sliceBytes: number;
@@ -86,12 +86,12 @@ export class RecordStager {
 
   /** Text that may spell anything. A second value of a field joins the first. */
   text(key: string, value: string): void {
-    const text = value.trim();
+    const text = value.trim().normalize();
     if (text !== "") addText(this.#put(key, text), text);
   }
 
   typed(key: string, value: string | number | bigint | boolean): void {
-    if (value !== "") addTyped(this.#put(key, String(value)), value);
+    if (value !== "") addTyped(this.#put(key, String(value).normalize()), value);
   }
 
   /** A fault is kept for when the row is mapped, where it may be skipped. */
@@ -153,7 +153,9 @@ export function tableOfStaged(staged: Staged, label: string, opening: Opening, c
   const surveyed: Surveyed = { label, names, profiles, options };
   const columns = inferredColumns(surveyed).map((column, at): Column => {
     if (keys[at].startsWith(GEOMETRY_MARK)) return { name: column.name, geometry: { crs } };
-    return column.datatype ? column : { name: column.name };
+    const doubt = column.spelling?.doubt;
+    if (doubt) opening.warn(`${label}, column ${column.name} was kept as text, since ${doubt}`);
+    return column.datatype && !doubt ? column : { name: column.name };
   });
   const isTold = options.wkt !== undefined || options.lon !== undefined;
   const located = isTold || !columns.some(({ geometry }) => geometry) ? withGeometry(columns, surveyed) : columns;

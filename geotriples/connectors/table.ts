@@ -87,6 +87,8 @@ export interface Opening {
   /** For work that is heavy whatever the size of its input. */
   pool: Executor;
   signal?: AbortSignal;
+  /** Whether the user wants this layer. What is wrong with the others should not stop the run. */
+  wants(layer: string): boolean;
   scratchPath(): string;
   warn(message: string): void;
 }

@@ -12,7 +12,7 @@ import { GEO } from "../../rdf/index.ts";
 import type { ReadingOptions } from "../options.ts";
 import { RowError } from "../problems.ts";
 import type { FoundGeometry } from "./geometry-text.ts";
-import { forEachPosition, viewOf } from "./wkb-layout.ts";
+import { borrowedView, forEachPosition, viewOf } from "./wkb-layout.ts";
 
 const EPSG_4326 = canonicalCrs("EPSG:4326");
 const IS_WKT = /^\s*\w+\s*\[/;
@@ -75,7 +75,7 @@ const PROJECTED =
   "name their CRS with --crs, such as --crs EPSG:3857; if they are swapped, name the columns with --lon and --lat";
 
 export function boxOf(wkb: Uint8Array): Box {
-  const view = viewOf(wkb);
+  const view = borrowedView(wkb);
   let [xmin, ymin, xmax, ymax] = [Infinity, Infinity, -Infinity, -Infinity];
   forEachPosition(view, (at) => {
     const x = view.getFloat64(at, true);

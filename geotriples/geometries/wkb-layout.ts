@@ -40,6 +40,16 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+const borrowed = new Uint8Array(4096);
+const viewOfBorrowed = viewOf(borrowed);
+
+/** A view that lasts until the next call. Copying a small geometry costs less than making a view of it. */
+export function borrowedView(wkb: Uint8Array): DataView {
+  if (wkb.length > borrowed.length) return viewOf(wkb);
+  borrowed.set(wkb);
+  return viewOfBorrowed;
+}
+
 /** Tells where each position of little-endian ISO WKB starts, and the type of what it belongs to. */
 export function forEachPosition(view: DataView, visit: (at: number, type: number) => void, start = 0): number {
   const code = view.getUint32(start + 1, true);

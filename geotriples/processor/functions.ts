@@ -112,7 +112,10 @@ export const FUNCTIONS: ReadonlyMap<string, MappingFunction> = new Map([
       serializeGeometry({ ...geometry, datatype: GEO.geoJSONLiteral }),
     ),
     dimension: ofGeometry(XSD.integer, (geometry) => (dimensionOf(geometry) < 0 ? undefined : dimensionOf(geometry))),
-    spatialDimension: ofGeometry(XSD.integer, ({ wkb }) => (hasZ(typeCodeOf(wkb)) ? 3 : 2)),
+    // GeoSPARQL counts the spatial axes, where GeoTriples gives the topological dimension again.
+    spatialDimension: ofGeometry(XSD.integer, (geometry, fromGeoTriples) =>
+      fromGeoTriples ? Math.max(0, dimensionOf(geometry)) : hasZ(typeCodeOf(geometry.wkb)) ? 3 : 2,
+    ),
     coordinateDimension: ofGeometry(XSD.integer, ({ wkb }) => ordinatesOf(typeCodeOf(wkb))),
     is3D: ofGeometry(XSD.boolean, ({ wkb }) => hasZ(typeCodeOf(wkb))),
     isEmpty: ofGeometry(XSD.boolean, (geometry) => dimensionOf(geometry) < 0),

@@ -3,7 +3,7 @@ import type { Problems } from "../problems.ts";
 import { Compiler } from "./expressions.ts";
 import type { LineSink } from "./line-sink.ts";
 import { listOf, type Part, type RunSettings } from "./records.ts";
-import { compileGraphs, compileTerms } from "./terms.ts";
+import { compileFramedTerms, compileGraphs, compileTerms } from "./terms.ts";
 
 // Joins go to SQL, where they can spill. Statements of a single row do not: DuckDB reads neither shapefiles nor the
 // spellings that people use, so rows are in JavaScript already, and it is quicker to finish them here.
@@ -46,20 +46,21 @@ function flattened(text: string): string {
 
 function compileStatement(compiler: Compiler, statement: RowStatement, sink: LineSink): (subject: string) => void {
   const predicates = compileTerms(compiler, statement.predicate);
-  const objects = compileTerms(compiler, statement.object);
+  const { before, inner, after } = compileFramedTerms(compiler, statement.object);
   const graphs = compileGraphs(compiler, statement.graphs);
   const writeAll = (subject: string, found: string | string[]) => {
     for (const predicate of listOf(predicates())) {
       for (const graph of graphs())
-        for (const object of listOf(found)) sink.add(`${subject} ${predicate} ${object}${graph} .\n`);
+        for (const object of listOf(found)) sink.add(`${subject} ${predicate} ${before}${object}${after}${graph} .\n`);
     }
   };
   const isPlain =
     statement.predicate.value.kind === "constant" && !statement.predicate.requires && statement.graphs.length === 0;
-  const middle = isPlain ? flattened(` ${predicates()} `) : undefined;
+  const middle = isPlain ? flattened(` ${predicates()} ${before}`) : undefined;
+  const end = flattened(`${after} .\n`);
   return (subject) => {
-    const found = objects();
-    if (middle !== undefined && typeof found === "string") sink.add(`${subject}${middle}${found} .\n`);
+    const found = inner();
+    if (middle !== undefined && typeof found === "string") sink.add(subject + middle + found + end);
     else if (found !== undefined) writeAll(subject, found);
   };
 }

@@ -13,7 +13,9 @@ export interface Operand {
   get(): Values;
   /** The natural datatype of its values, if they all have the same. */
   datatype?: string;
-  /** Whether its values are digits, and so need no escapes. */
+  /** Whether its values are all strings. */
+  isText?: boolean;
+  /** Whether its value is the record's number, and so needs no escapes. */
   isNumbering?: boolean;
 }
 

@@ -127,7 +127,7 @@ export class TableRecords implements Records {
       if (cell === "") return undefined;
       return mapValues(typeof cell === "string" ? itemsOfList(cell) : (cell as string[] | undefined), read);
     };
-    return { get, datatype: table.typed ? column.datatype : undefined };
+    return { get, datatype: table.typed ? column.datatype : undefined, isText: true };
   }
 
   /** Read once for each row, however many term maps use it, and so rejected only once. */

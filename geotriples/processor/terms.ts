@@ -35,23 +35,37 @@ export function guarded<Result>({ problems, records }: Compiler, get: () => Resu
   };
 }
 
-export function compileTerms(compiler: Compiler, map: TermMap): Terms {
-  const make =
-    map.type === "Literal"
-      ? literals(compiler, map)
-      : map.type === "BlankNode"
-        ? blankNodes(compiler, map)
-        : iris(compiler, map);
+/** Terms with what they all start and end with kept apart, so that a line is joined from fewer strings. */
+export interface FramedTerms {
+  before: string;
+  inner: Terms;
+  after: string;
+}
+
+function unframed(inner: Terms): FramedTerms {
+  return { before: "", inner, after: "" };
+}
+
+export function compileFramedTerms(compiler: Compiler, map: TermMap): FramedTerms {
+  const framed = (map.type === "Literal" ? literals : map.type === "BlankNode" ? blankNodes : iris)(compiler, map);
+  const { before, inner, after } = framed;
   if (map.requires !== undefined) {
     const required = compiler.compile({ kind: "reference", reference: map.requires });
-    return guarded(compiler, () => (required.get() === undefined ? undefined : make()));
+    return { before, after, inner: guarded(compiler, () => (required.get() === undefined ? undefined : inner())) };
   }
-  const isFixed = [map.value, map.datatype, map.language].every(
-    (part) => part === undefined || part.kind === "constant",
-  );
-  if (!isFixed) return guarded(compiler, make);
-  const term = make();
-  return () => term;
+  const isFixed = [map.value, map.datatype, map.language].every((part) => (part?.kind ?? "constant") === "constant");
+  if (!isFixed) return { before, after, inner: guarded(compiler, inner) };
+  const only = inner();
+  return { before: before + only + after, inner: () => (only === undefined ? undefined : ""), after: "" };
+}
+
+export function compileTerms(compiler: Compiler, map: TermMap): Terms {
+  return whole(compileFramedTerms(compiler, map));
+}
+
+function whole({ before, inner, after }: FramedTerms): Terms {
+  const frame = (text: string) => before + text + after;
+  return () => mapValues(inner(), frame);
 }
 
 /** What follows the object in a line: nothing for the default graph, or a space and a name. */
@@ -64,14 +78,14 @@ export function compileGraphs(compiler: Compiler, maps: TermMap[]): () => string
   };
 }
 
-function blankNodes(compiler: Compiler, map: TermMap): Terms {
+function blankNodes(compiler: Compiler, map: TermMap): FramedTerms {
   const operand = compiler.compile(map.value);
   const label = (value: Value) =>
     `_:b${textOf(value).replace(/[^A-Za-z0-9]/g, (unit) => `_${unit.charCodeAt(0).toString(16)}_`)}`;
-  return () => mapValues(operand.get(), label);
+  return unframed(() => mapValues(operand.get(), label));
 }
 
-function iris(compiler: Compiler, map: TermMap): Terms {
+function iris(compiler: Compiler, map: TermMap): FramedTerms {
   const { settings, source, problems, records } = compiler;
   const { value: expression, type } = map;
   // GeoTriples' RML processor encodes nothing, so only what no IRI may hold is encoded for it.
@@ -83,7 +97,8 @@ function iris(compiler: Compiler, map: TermMap): Terms {
     type === "UnsafeIRI" ? undefined : (text) => text.replace(unsafe, percentEncoded),
   );
   if (expression.kind === "template" && operand.isNumbering && isAbsoluteIri(expression.texts.join("1"))) {
-    return () => `<${operand.get()}>`;
+    const [before, after] = expression.texts;
+    return { before: `<${before}`, inner: () => records.identity(), after: `${after}>` };
   }
   const iriOf = (value: Value) => {
     const text = isLax
@@ -99,11 +114,11 @@ function iris(compiler: Compiler, map: TermMap): Terms {
     problems.remark(records.place(), "a value does not make a valid IRI, so its statements were left out");
     return undefined;
   };
-  return () => mapValues(operand.get(), iriOf);
+  return unframed(() => mapValues(operand.get(), iriOf));
 }
 
-function quote(text: string): string {
-  return NEEDS_ESCAPE.test(text) ? termToNTriples(factory.literal(text)) : `"${text}"`;
+function escaped(text: string): string {
+  return NEEDS_ESCAPE.test(text) ? termToNTriples(factory.literal(text)).slice(1, -1) : text;
 }
 
 function suffixOf(datatype: string | undefined): string {
@@ -122,24 +137,30 @@ function lexicalForm(value: Value, datatype: string | undefined): string {
   return datatype === STRDF.WKT ? strdfWkt(value) : serializeGeometry({ ...value, datatype });
 }
 
-function literals(compiler: Compiler, map: TermMap): Terms {
+function literals(compiler: Compiler, map: TermMap): FramedTerms {
   const stated = map.datatype?.kind === "constant" ? map.datatype.value : undefined;
   const operand = compiler.compile(map.value, stated);
-  if (map.language || (map.datatype && !stated)) return withSuffixes(operand, suffixes(compiler, map));
+  if (map.language || (map.datatype && !stated)) return unframed(withSuffixes(operand, suffixes(compiler, map)));
   const datatype = stated ?? operand.datatype;
-  const suffix = suffixOf(datatype);
-  // WKT holds nothing to escape, and looking would cost a copy of it.
-  const isWkt = map.value.kind === "call" && operand.datatype === GEO.wktLiteral;
-  const literalOf = (value: Value) => {
-    if (typeof value === "string") return isWkt ? `"${value}"${suffix}` : quote(value) + suffix;
-    return quote(lexicalForm(value, datatype)) + suffixOf(datatype ?? naturalDatatype(value));
+  if (datatype === undefined && !operand.isText) {
+    const literalOf = (value: Value) => `"${escaped(textOf(value))}"${suffixOf(naturalDatatype(value))}`;
+    return unframed(() => mapValues(operand.get(), literalOf));
+  }
+  const frame = { before: '"', after: `"${suffixOf(datatype)}` };
+  // WKT holds nothing to escape.
+  if (map.value.kind === "call" && operand.datatype === GEO.wktLiteral)
+    return { ...frame, inner: operand.get as Terms };
+  const innerOf = (value: Value) => escaped(lexicalForm(value, datatype));
+  const inner = () => {
+    const values = operand.get();
+    return typeof values === "string" ? escaped(values) : mapValues(values, innerOf);
   };
-  return () => mapValues(operand.get(), literalOf);
+  return { ...frame, inner };
 }
 
 function suffixes(compiler: Compiler, { language, datatype, base }: TermMap): Terms {
   if (datatype) {
-    const datatypes = iris(compiler, { type: "IRI", value: datatype, base });
+    const datatypes = whole(iris(compiler, { type: "IRI", value: datatype, base }));
     return () => mapValues(datatypes(), (iri) => suffixOf(iri.slice(1, -1)));
   }
   const tags = language && compiler.compile(language);
@@ -153,7 +174,7 @@ function suffixes(compiler: Compiler, { language, datatype, base }: TermMap): Te
 function withSuffixes(operand: Operand, endings: Terms): Terms {
   return () => {
     const found = listOf(endings());
-    const texts = listOf(operand.get()).map((value) => quote(textOf(value)));
+    const texts = listOf(operand.get()).map((value) => `"${escaped(textOf(value))}"`);
     return compact(texts.flatMap((text) => (found.length === 0 ? text : found.map((ending) => text + ending))));
   };
 }

@@ -59,11 +59,11 @@ export function addText(profile: Profile, text: string): void {
   else add(profile, text, fitting);
 }
 
-/** Takes in a value whose type the file states. Of strings, only ISO dates are taken for more than text. */
+/** Takes in a value whose type the file states. Of strings, only dates are taken for more than text. */
 export function addTyped(profile: Profile, value: string | number | bigint | boolean): void {
   const text = String(value);
   if (typeof value === "string") {
-    add(profile, text, profile.readings & ANY_DATE && /^\d{4}-\d\d-\d\d/.test(text) ? dateReadings(profile, text) : 0);
+    add(profile, text, profile.readings & ANY_DATE ? dateReadings(profile, text) : 0);
   } else if (typeof value === "boolean") add(profile, text, Reading.boolean);
   else add(profile, text, Reading.realWithPoint | (PLAIN_INTEGER.test(text) ? Reading.integerWithPoint : 0));
 }

@@ -3,7 +3,7 @@ import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { workbook } from "./file-makers.ts";
-import { featuresIn, featuresOf, fileWith, GEO, transformed } from "./transforming.ts";
+import { featuresIn, featuresOf, fileWith, folderWith, GEO, transformed } from "./transforming.ts";
 
 const CLEAN = `name,code,lon,lat,people,area,founded
 Zürich,007,8.5417,47.3769,421878,87.88,2021-03-20
@@ -103,6 +103,23 @@ test("a row without coordinates is a feature without a geometry, with a warning"
   ]);
 });
 
+test("a workbook's dates count from 1904 if it says so, and its numbers lose their binary noise", async () => {
+  const rows = [
+    ["x", "y", "day"],
+    [{ toString: () => "8.5417000000000005" }, 2, { days: 366 }],
+  ];
+  expect((await features(workbook(rows, '<workbookPr date1904="1"/>')))[0]).toMatchObject({
+    x: "8.5417",
+    day: "1905-01-01",
+  });
+});
+
+test("a .prj beside a CSV gives its CRS", async () => {
+  const prj =
+    'GEOGCS["GCS_ETRS_1989",DATUM["D_ETRS_1989",SPHEROID["GRS_1980",6378137,298.257222101]],PRIMEM["Greenwich",0],UNIT["Degree",0.0174532925199433]]';
+  expect((await featuresOf(folderWith({ "t.csv": "x,y\n1,2\n", "t.prj": prj })))[0].wkt).toMatch(/4258> POINT \(2 1\)/);
+});
+
 test("one late value makes its whole column text", async () => {
   const rows = await features(`zip,x,y\n${"12345,1,2\n".repeat(3000)}01234,1,2\n`, { sliceBytes: 4096 });
   expect([rows[0].typeOf("zip"), rows.at(-1).zip]).toEqual(["string", "01234"]);
@@ -129,6 +146,19 @@ test("geometries can be written in another CRS, in its axis order, or as stRDF",
   expect((await features(point, { vocabulary: "strdf" }))[0].wkt).toBe(
     "POINT (23 38); <http://www.opengis.net/def/crs/EPSG/0/4326>",
   );
+});
+
+test("a coordinate is written in its shortest form", async () => {
+  const typed = fc
+    .tuple(fc.integer(), fc.integer({ min: 0, max: 9 }))
+    .map(([digits, decimals]) => digits / 10 ** decimals);
+  const any = fc.double({ min: -1e12, max: 1e12, noNaN: true });
+  const points = fc.sample(fc.tuple(typed, any), { seed: 1, numRuns: 2000 });
+  const rows = await features(`x,y\n${points.join("\n")}`, { crs: "EPSG:3857" });
+  const written = rows.map(({ wkt }) => /\((.*)\)/.exec(wkt)[1].split(" "));
+  const plain = (number) => (/e-7$/.test(number) ? number.toFixed(7) : String(number));
+  expect(written.map((pair) => pair.map(Number))).toEqual(points.map((pair) => pair.map((number) => number + 0)));
+  expect(written.filter(([x], at) => x !== plain(points[at][0]) && x !== String(points[at][0]))).toEqual([]);
 });
 
 test("values and ids survive any quoting and any split", async () => {

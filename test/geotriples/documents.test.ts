@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { JsonStream } from "../../geotriples/connectors/json-items.ts";
 import { zip } from "./file-makers.ts";
-import { featuresOf, fileWith, transformed } from "./transforming.ts";
+import { featuresIn, featuresOf, fileWith, transformed } from "./transforming.ts";
 
 const feature = (properties, x) => ({
   type: "Feature",
@@ -44,6 +44,15 @@ test("a CRS that GeoJSON names after its features counts, and long integers stay
   expect(await featuresOf(fileWith("t.geojson", text))).toEqual([
     { id: "12345678901234567891", wkt: "<http://www.opengis.net/def/crs/EPSG/0/3857> POINT (9000 2)" },
   ]);
+});
+
+test("JSON's dates are read in any spelling, or stay text with a warning, and NaN is no value", async () => {
+  const json = '[{"lon":1,"lat":2,"on":"20 Mar 2021","due":"03/04/2021","n":NaN,"note":"NaN"}]';
+  const { text, warnings } = await transformed(fileWith("t.json", json));
+  expect(featuresIn(text)).toEqual([
+    { lon: "1", lat: "2", on: "2021-03-20", due: "03/04/2021", note: "NaN", wkt: "POINT (1 2)" },
+  ]);
+  expect(warnings).toEqual([expect.stringMatching(/due was kept as text.*--date-order/)]);
 });
 
 test("GeoJSON that is cut short is refused", async () => {
@@ -113,6 +122,14 @@ test.each([
       wkt: "MULTILINESTRING ((1 2, 3 4))",
     },
   ]);
+});
+
+test("a second geometry of a GML feature is told of, and can be read as XML", async () => {
+  const point = (x) => `<gml:Point srsName="EPSG:4326"><gml:pos>${x} 2</gml:pos></gml:Point>`;
+  const data = `<FeatureCollection xmlns:gml="http://www.opengis.net/gml"><gml:featureMember>
+    <town><hall>${point(1)}</hall><port>${point(3)}</port></town></gml:featureMember></FeatureCollection>`;
+  expect((await transformed({ data })).warnings).toEqual([expect.stringMatching(/left out.*--input-format xml/)]);
+  expect(await featuresOf({ data }, { inputFormat: "xml" })).toEqual([{ wkt: ["POINT (1 2)", "POINT (3 2)"] }]);
 });
 
 test("GML and GPX are told by content, and keep their axis order and codes", async () => {

@@ -17,7 +17,7 @@ export function shape(type, ...parts) {
     ints(type),
     doubles(0, 0, 0, 0),
     ints(...counts),
-    doubles(...positions.flatMap(([x, y]) => [x, y])),
+    doubles(...positions.flatMap((position) => position.slice(0, 2))),
     ...extras,
   ]);
 }
@@ -88,7 +88,7 @@ export function zip(files) {
 }
 
 /** An XLSX of one sheet. A number is a number cell, and `{ days }` a date cell. */
-export function workbook(rows) {
+export function workbook(rows, settings = "") {
   const main = 'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"';
   const relationships = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
   const cell = (value, place) => {
@@ -100,7 +100,7 @@ export function workbook(rows) {
   return zip({
     "[Content_Types].xml":
       '<Types><Override PartName="/xl/worksheets/sheet1.xml" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.worksheet+xml"/></Types>',
-    "xl/workbook.xml": `<workbook ${main} xmlns:r="${relationships}"><sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>`,
+    "xl/workbook.xml": `<workbook ${main} xmlns:r="${relationships}">${settings}<sheets><sheet name="Sheet1" sheetId="1" r:id="rId1"/></sheets></workbook>`,
     "xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="rId1" Type="${relationships}/worksheet" Target="worksheets/sheet1.xml"/></Relationships>`,
     "xl/styles.xml": `<styleSheet ${main}><cellXfs count="2"><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>`,
     "xl/worksheets/sheet1.xml": `<worksheet ${main}><sheetData>${rows.map(row).join("")}</sheetData></worksheet>`,

@@ -3,7 +3,7 @@ import { generateMapping } from "../../index.ts";
 import { featuresOf, fileWith, transformed } from "../geotriples/transforming.ts";
 import { startPostgis } from "./postgis.ts";
 
-let postgis;
+let postgis: Awaited<ReturnType<typeof startPostgis>>;
 beforeAll(async () => {
   postgis = await startPostgis();
   await postgis.client.query(`

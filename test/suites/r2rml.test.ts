@@ -21,7 +21,7 @@ const cases = manifest
     return { name, script: join(suite, "databases", script), mapping: join(suite, name, object.value), expected };
   });
 
-let postgis;
+let postgis: Awaited<ReturnType<typeof startPostgis>>;
 beforeAll(async () => {
   postgis = await startPostgis();
 });

@@ -38,7 +38,7 @@ function casesOf(suite, errorColumn) {
 
 describe("legacy RML", () => {
   const cases = casesOf("legacy", "error expected?");
-  let postgis;
+  let postgis: Awaited<ReturnType<typeof startPostgis>>;
   beforeAll(async () => {
     postgis = await startPostgis();
     // The scripts double their backslashes.
