@@ -1,4 +1,4 @@
-import { PeriplusError, type QueryOptions, Store, type StoreOptions } from "../../index.ts";
+import { type LoadOptions, PeriplusError, type QueryOptions, Store, type StoreOptions } from "../../index.ts";
 import { answerCalls } from "../harness/remote.ts";
 import { timeCsv, timed } from "../harness/timing.ts";
 
@@ -9,8 +9,8 @@ const api = {
     store = await Store.open(path, options);
   },
 
-  async load(file: string) {
-    const { ms, value } = await timed(() => store.load(file));
+  async load(file: string, options: LoadOptions) {
+    const { ms, value } = await timed(() => store.load(file, options));
     return { ms, triples: value.totalTriples, bytes: value.totalBytes };
   },
 

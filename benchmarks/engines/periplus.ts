@@ -1,5 +1,5 @@
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
-import type { QueryOptions, StoreOptions } from "../../index.ts";
+import type { LoadOptions, QueryOptions, StoreOptions } from "../../index.ts";
 import { benchPath, type Dataset } from "../data/dataset.ts";
 import { withPeakMemory } from "../harness/peak-memory.ts";
 import { Remote, scriptPath } from "../harness/remote.ts";
@@ -26,10 +26,10 @@ export class Periplus {
   }
 
   /** Afterwards the process ends, so that the first query finds nothing cached. */
-  async load(dataset: Dataset): Promise<Load> {
+  async load(dataset: Dataset, options: Pick<LoadOptions, "layout"> = {}): Promise<Load> {
     progress(`Loading ${dataset.name} into Periplus`);
     const remote = await this.#process();
-    const { value, peak } = await withPeakMemory(remote.pid, () => remote.call("load", dataset.file));
+    const { value, peak } = await withPeakMemory(remote.pid, () => remote.call("load", dataset.file, options));
     await this.restart();
     if (value.triples !== dataset.triples)
       throw new Error(`Periplus has ${value.triples} of ${dataset.triples} triples`);

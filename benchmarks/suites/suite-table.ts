@@ -7,6 +7,7 @@ import { micro } from "./micro.ts";
 import { scalability } from "./scalability.ts";
 import { sparql } from "./sparql.ts";
 import { spine } from "./spine.ts";
+import { tracks } from "./tracks.ts";
 
 /** Each has a region of the same name in docs/performance.md. */
 export const SUITES: Record<string, Suite> = {
@@ -19,4 +20,5 @@ export const SUITES: Record<string, Suite> = {
   concurrency,
   transform,
   link,
+  tracks,
 };

@@ -1,14 +1,11 @@
 import { createReadStream } from "node:fs";
 import { isomorphic } from "rdf-isomorphic";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { parseRdf } from "../../rdf/index.ts";
 import { openTestStore, removeTestStores } from "../query/test-store.ts";
 import { rdfCases } from "./w3c-manifest.ts";
 
-let store;
-beforeAll(async () => {
-  store = await openTestStore();
-});
+const store = await openTestStore();
 afterAll(removeTestStores);
 
 async function quadsIn(path, format, base) {
