@@ -22,6 +22,9 @@ type Coordinates = Position | Coordinates[];
 export type GeoJsonGeometry =
   { type: string; coordinates: Coordinates } | { type: "GeometryCollection"; geometries: GeoJsonGeometry[] };
 
+/** The ways of writing "no geometry" that GeoSPARQL data has. */
+const EMPTY_FORMS = ["null", "{}", '{"geometry":null}'];
+
 export function readGeoJson(text: string): Shape {
   let json: unknown;
   try {
@@ -29,7 +32,8 @@ export function readGeoJson(text: string): Shape {
   } catch (error) {
     throw invalid(messageOf(error));
   }
-  return json === null ? collection(COLLECTION, []) : readShape(json, 0);
+  const isEmpty = Object(json).type === undefined && EMPTY_FORMS.includes(text.replace(/\s/g, ""));
+  return isEmpty ? collection(COLLECTION, []) : readShape(json, 0);
 }
 
 function readShape(json: unknown, depth: number): Shape {

@@ -4,6 +4,7 @@ import { createWriteStream } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join as joinPath } from "node:path";
 import { pipeline } from "node:stream/promises";
+import { isDeepStrictEqual } from "node:util";
 import {
   deleteRows,
   detectTripleFormat,
@@ -90,7 +91,10 @@ export class Updater {
       case "delete":
         return this.#modify(deletionOf(update.quads), AS_STORED);
       case "modify":
-        return this.#modify(update, this.#options);
+        return this.#modify(
+          update,
+          deletesJustItsMatches(update) ? { ...this.#options, rewrite: false } : this.#options,
+        );
       case "load":
         return this.#silentIf(update.silent, () => this.#load(update.url, update.graph));
       case "create":
@@ -214,6 +218,12 @@ export class Updater {
   #scratchFile(): string {
     return joinPath(this.#transaction.scratchFolder(), "quads");
   }
+}
+
+/** As in `DELETE WHERE { ?a geo:sfTouches ?b }`, where deriving relations could only find triples that are not there. */
+function deletesJustItsMatches({ pattern, deletions, insertions }: Modify): boolean {
+  const inputs = pattern.kind === "join" && pattern.filters.length === 0 ? pattern.inputs : [];
+  return insertions.length === 0 && deletions.length === 1 && isDeepStrictEqual(inputs, deletions);
 }
 
 /** DELETE DATA as VALUES and a template: one for the default graph and one for the named ones. */
