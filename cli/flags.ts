@@ -32,6 +32,9 @@ export function withResourceFlags(command: Command): Command {
       parseSize,
     ),
     setting("--workers <count>", "worker processes (default: one for each core)", wholeNumber(1)),
+    // Not parsed here: commander would quote a faulty URL with its password.
+    setting("--cluster <url>", "the cluster's Redis, as redis://[:password@]host:port or rediss://"),
+    setting("--cluster-timeout <time>", "after which a silent Redis or worker is lost (default: 8s)", parseDuration),
   ]);
 }
 

@@ -12,6 +12,7 @@ import { addQuery } from "./commands/query.ts";
 import { addServe } from "./commands/serve.ts";
 import { addTransform } from "./commands/transform.ts";
 import { addUpdate } from "./commands/update.ts";
+import { addWorker } from "./commands/worker.ts";
 import { examples } from "./flags.ts";
 
 /** Each imports the library only when it runs, so that --help is instant. */
@@ -23,6 +24,7 @@ const COMMANDS = [
   addMapping,
   addTransform,
   addLink,
+  addWorker,
   addInfo,
   addCompact,
   addExport,

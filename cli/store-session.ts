@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, rmdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { ResourceOptions, Store } from "../index.ts";
+import { printable } from "./wording.ts";
 
 type Work<T> = (store: Store, signal: AbortSignal) => Promise<T>;
 
@@ -21,7 +22,9 @@ export async function withStore<T>(
     controller.abort(new PeriplusError("cancelled", "Cancelled"));
   };
   process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
-  const store = await Store.open(path, { memory: flags.memory, workers: flags.workers, create: flags.create });
+  const { memory, workers, cluster, clusterTimeout, create } = flags;
+  const onWarning = (message: string) => console.error(`warning: ${printable(message)}`);
+  const store = await Store.open(path, { memory, workers, cluster, clusterTimeout, create, onWarning });
   try {
     return await work(store, signal);
   } catch (error) {

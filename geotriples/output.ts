@@ -48,7 +48,7 @@ export class Output {
       const path = pathOf(at);
       const outcome = run.executor.run(
         writeStatements,
-        { job: jobs[at], path, format, prefixes: this.#prefixes },
+        { job: jobs[at], output: path, format, prefixes: this.#prefixes },
         { signal },
       );
       // It is awaited in its turn.

@@ -23,12 +23,14 @@ import { type Arrangement, StoreFolder, type Transaction, transact } from "../st
 import { rearranged } from "./arrangement.ts";
 import { type LinkOptions, type LinkReport, runLinking } from "./linking.ts";
 import { type InputOptions, type LoadInput, resolveInputs } from "./load-inputs.ts";
-import { type ResourceOptions, type Resources, resourcesFor } from "./resources.ts";
+import { type OpenResources, openResources, type ResourceOptions } from "./resources.ts";
 import { bytesIn, describeStore, type StoreInfo } from "./store-info.ts";
 
 export interface StoreOptions extends ResourceOptions, Pick<LoadSettings, "partitionBytes" | "minTableRows"> {
   /** Make the store if the folder is missing or empty. */
   create?: boolean;
+  /** For the queries and updates that do not say. */
+  distribute?: QueryOptions["distribute"];
 }
 
 /** An arrangement that is given stays the store's for later writes too. */
@@ -65,24 +67,29 @@ export interface LoadReport extends LoadOutcome {
 export class Store {
   readonly #folder: StoreFolder;
   readonly #options: StoreOptions;
-  readonly #resources: Resources;
+  readonly #resources: OpenResources;
   readonly #engine: QueryEngine;
   #lastWrite: Promise<unknown> = Promise.resolve();
   #closed = false;
 
-  private constructor(folder: StoreFolder, options: StoreOptions) {
+  private constructor(folder: StoreFolder, options: StoreOptions, resources: OpenResources) {
     this.#folder = folder;
     this.#options = options;
-    this.#resources = resourcesFor(options);
-    this.#engine = new QueryEngine(folder, { memory: this.#resources.memory, executor: this.#resources.pool });
+    this.#resources = resources;
+    this.#engine = new QueryEngine(folder, { ...resources, distribute: options.distribute });
   }
 
   static async open(path: string, options: StoreOptions = {}): Promise<Store> {
     const folder = new StoreFolder(path);
-    const store = new Store(folder, options);
-    if (options.create) folder.create();
-    folder.latest();
-    return store;
+    const resources = await openResources(options);
+    try {
+      if (options.create) folder.create();
+      folder.latest();
+      return new Store(folder, options, resources);
+    } catch (error) {
+      await resources.close();
+      throw error;
+    }
   }
 
   get path(): string {
@@ -94,7 +101,12 @@ export class Store {
     const started = performance.now();
     const settings = this.#loadSettings(options);
     return this.#write(options, async (transaction) => {
-      const { sources, ignored } = await resolveInputs([inputs].flat(), options, transaction.scratchFolder());
+      const { sources, ignored } = await resolveInputs(
+        [inputs].flat(),
+        options,
+        transaction.scratchFolder(),
+        settings.executor,
+      );
       if (options.replace) await this.#engine.clear(transaction, options.graph ?? null);
       const outcome = await loadSources(transaction, sources, settings);
       await mergeWhereDue(transaction, this.#loadSettings({}), FAN_IN_OF_LOADS);
@@ -172,11 +184,12 @@ export class Store {
     this.#closed = true;
     await this.#lastWrite;
     await this.#engine.close();
+    await this.#resources.close();
   }
 
   #loadSettings({ skipErrors, onSkipped, assumeLonLat, onProgress }: LoadOptions): LoadSettings {
     const { partitionBytes, minTableRows } = this.#options;
-    const { memory, pool: executor } = this.#resources;
+    const { memory, executor } = this.#resources;
     return { executor, memory, partitionBytes, minTableRows, skipErrors, onSkipped, assumeLonLat, onProgress };
   }
 

@@ -1,5 +1,5 @@
-import { mkdir, mkdtemp, readdir, rename, rm } from "node:fs/promises";
-import { join, resolve } from "node:path";
+import { mkdir, readdir, rename, rm } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import type {
   GenerationOptions,
@@ -11,10 +11,10 @@ import type {
   RunContext,
 } from "../geotriples/index.ts";
 import { PeriplusError, RDF_FORMATS, type RdfFormat, rdfFormatOfPath } from "../rdf/index.ts";
-import { temporaryRoot } from "../storage/index.ts";
 import { type DataInput, sortInputs } from "./load-inputs.ts";
 import { writeWholeFile } from "./output-file.ts";
-import { type ResourceOptions, resourcesFor } from "./resources.ts";
+import { openResources, type ResourceOptions } from "./resources.ts";
+import { withScratch } from "./shared-scratch.ts";
 
 /** A string is a file, a folder, a glob or a `postgresql://` URL. */
 export type MappingInput = string | DataInput;
@@ -102,18 +102,22 @@ async function withRun<Result>(
 ): Promise<Result> {
   const { Run } = await import("../geotriples/index.ts");
   const { mapping, inputFormat: format, signal, onSkipped, onWarning } = options;
-  const scratch = await mkdtemp(join(temporaryRoot(), "transform-"));
-  try {
-    const run = new Run(options, { executor: resourcesFor(options).pool, scratch, signal, onSkipped, onWarning });
+  const { executor, close } = await openResources(options);
+  return withScratch(executor.isRemote ? sharedFolderOf(options) : undefined, async (scratch) => {
+    const run = new Run(options, { executor, scratch, signal, onSkipped, onWarning });
     const { rdf, geodata, ignored } = await sortInputs([inputs].flat(), { format, mapping }, scratch, true);
     if (rdf.length > 0)
       throw new PeriplusError("input", `${rdf[0].label} is RDF already or empty; a mapping goes after --mapping`);
     if (geodata.length === 0 && mapping === undefined) throw new PeriplusError("usage", "Name an input or a mapping");
     for (const file of ignored) run.warn(`ignored ${file}, which is in no format that Periplus reads`);
-    return await work(geodata, run);
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
+    return work(geodata, run);
+  }).finally(close);
+}
+
+/** Where a cluster's workers can be expected to see temporary files: with the output, or else in the current folder. */
+function sharedFolderOf({ output, partitioned }: Partial<TransformOptions>): string {
+  if (typeof output !== "string" || output.startsWith("/dev/")) return ".";
+  return partitioned ? output : dirname(output);
 }
 
 const PARTITION_NAME = /^part-\d{5,}\.\w+$/;
@@ -121,15 +125,12 @@ const PARTITION_NAME = /^part-\d{5,}\.\w+$/;
 /** The files appear together at the end, and replace all those of an earlier run. */
 async function writePartitions(output: Output, folder: string): Promise<string[]> {
   await mkdir(folder, { recursive: true });
-  const drafts = await mkdtemp(resolve(folder, ".parts-"));
   const nameOf = (index: number) => `part-${String(index).padStart(5, "0")}${RDF_FORMATS[output.format].extensions[0]}`;
-  try {
+  return withScratch(folder, async (drafts) => {
     const written: string[] = [];
     for await (const path of output.files((index) => join(drafts, nameOf(index)))) written.push(path);
     for (const name of await readdir(folder)) if (PARTITION_NAME.test(name)) await rm(join(folder, name));
     for (const [index, path] of written.entries()) await rename(path, join(folder, nameOf(index)));
     return written.map((_, index) => join(folder, nameOf(index)));
-  } finally {
-    await rm(drafts, { recursive: true, force: true });
-  }
+  });
 }

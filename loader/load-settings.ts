@@ -36,15 +36,19 @@ function clamp(value: number, least: number, most: number): number {
   return Math.round(Math.min(most, Math.max(least, value)));
 }
 
+export function taskMemory({ memory, executor }: LoadSettings): number {
+  return executor.taskMemory ?? memory / executor.concurrency;
+}
+
 /** A task holds its data about three times over, and freed buffers linger until the next collection. */
-export function pieceBytes({ memory, executor }: LoadSettings, inputBytes: number): number {
-  const allowed = clamp(memory / executor.concurrency / 24, 2 * MB, 32 * MB);
-  return clamp(inputBytes / executor.concurrency / 2, 2 * MB, allowed);
+export function pieceBytes(settings: LoadSettings, inputBytes: number): number {
+  const allowed = clamp(taskMemory(settings) / 24, 2 * MB, 32 * MB);
+  return clamp(inputBytes / settings.executor.concurrency / 2, 2 * MB, allowed);
 }
 
 export function partitionBytes(settings: LoadSettings, totalBytes: number): number {
   const { concurrency } = settings.executor;
-  const allowed = clamp(settings.memory / concurrency / 16, 4 * MB, 96 * MB);
+  const allowed = clamp(taskMemory(settings) / 16, 4 * MB, 96 * MB);
   // Equal partitions, as many as give every worker the same number.
   const even = totalBytes / (Math.ceil(totalBytes / allowed / concurrency) * concurrency);
   return settings.partitionBytes ?? clamp(even, Math.min(allowed, 8 * MB), allowed);

@@ -1,6 +1,16 @@
 /** What went wrong, for programs: the CLI and the server choose their status from it. */
 export type ErrorCode =
-  "syntax" | "usage" | "input" | "unsupported" | "forbidden" | "store" | "locked" | "limit" | "timeout" | "cancelled";
+  | "syntax"
+  | "usage"
+  | "input"
+  | "unsupported"
+  | "forbidden"
+  | "store"
+  | "locked"
+  | "limit"
+  | "timeout"
+  | "cancelled"
+  | "cluster";
 
 /** A failure whose message is meant for the user. Any other error is a defect. */
 export class PeriplusError extends Error {

@@ -22,6 +22,7 @@ const STATUSES: Record<ErrorCode, number> = {
   limit: 422,
   store: 500,
   locked: 503,
+  cluster: 503,
   cancelled: 503,
   timeout: 504,
 };

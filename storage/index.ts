@@ -1,4 +1,5 @@
 export * from "./byte-buffer.ts";
+export * from "./claims.ts";
 export * from "./database.ts";
 export * from "./dictionary.ts";
 export { errorCode, sealFile, syncFolder, writeDurably } from "./durable-files.ts";
@@ -6,6 +7,7 @@ export * from "./format.ts";
 export * from "./geometry-partitions.ts";
 export * from "./id-ranges.ts";
 export * from "./ntriples-sql.ts";
+export { openQueryScratch, type ScratchFolder } from "./query-scratch.ts";
 export * from "./scans.ts";
 export * from "./scratch-parquet.ts";
 export * from "./snapshot.ts";

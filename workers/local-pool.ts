@@ -16,6 +16,9 @@ interface Worker {
   affinities: LRUCache<string, true>;
 }
 
+/** Says nothing against the task, which may well succeed elsewhere. */
+export class WorkerLostError extends PeriplusError {}
+
 /** A cancelled task gets this long to finish by itself, since killing its worker also loses the worker's caches. */
 const GRACE_MS = 250;
 
@@ -35,7 +38,11 @@ export class LocalPool implements Executor {
     this.concurrency = concurrency;
   }
 
-  run<Input, Output>(task: Task<Input, Output>, input: Input, options: RunOptions = {}): Promise<Output> {
+  run<Input, Output>(
+    task: Task<Input, Output> | { name: string },
+    input: Input,
+    options: RunOptions = {},
+  ): Promise<Output> {
     const { signal } = options;
     let cancel = () => {};
     return new Promise<unknown>((resolve, reject) => {
@@ -82,7 +89,7 @@ export class LocalPool implements Executor {
     const worker: Worker = { process: child, affinities: new LRUCache({ max: 256 }) };
     const lose = (why: string) => {
       this.#workers.delete(worker);
-      const error = new PeriplusError("limit", `A worker process stopped (${why}); it may have run out of memory`);
+      const error = new WorkerLostError("limit", `A worker process stopped (${why}); it may have run out of memory`);
       this.#settle(worker, (job) => job.reject(error));
     };
     child.on("message", (reply: TaskReply) => {

@@ -8,8 +8,8 @@ export type TaskFamilies = Record<string, () => Promise<readonly AnyTask[]>>;
 export function serveTasks(families: TaskFamilies): void {
   const reply = (message: TaskReply) => process.connected && process.send?.(message, undefined, {}, () => {});
   process.on("disconnect", () => process.exit());
-  // Ctrl-C reaches the whole process group, but what to cancel is the parent's decision.
-  process.on("SIGINT", () => {});
+  // Ctrl-C and service managers signal the whole process group, but what to cancel is the parent's decision.
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => {});
   process.on("message", async ({ name, input }: TaskRequest) => {
     try {
       const tasks = await families[name.split(".")[0]]?.();

@@ -20,6 +20,10 @@ export interface RunOptions {
 export interface Executor {
   /** How many tasks it runs at once. */
   readonly concurrency: number;
+  /** Its tasks run on other machines, which see only the store and the inputs. */
+  readonly isRemote?: boolean;
+  /** Bytes for one task, where that is not a share of this machine's memory. */
+  readonly taskMemory?: number;
   run<Input, Output>(task: Task<Input, Output>, input: Input, options?: RunOptions): Promise<Output>;
 }
 

@@ -31,15 +31,15 @@ export function inSyntax(lines: AsyncIterable<Uint8Array>, format: RdfFormat, pr
   return writeRdf(parseRdf(lines, { format: "nq", source: "the mapping's output" }), { format, prefixes });
 }
 
-type Writing = { job: Job; path: string; format: RdfFormat; prefixes: Record<string, string> };
+type Writing = { job: Job; output: string; format: RdfFormat; prefixes: Record<string, string> };
 
-export const writeStatements = defineTask("geotriples.write", async ({ job, path, format, prefixes }: Writing) => {
+export const writeStatements = defineTask("geotriples.write", async ({ job, output, format, prefixes }: Writing) => {
   const writeLines = (to: string) => ScratchFile.write(to, (file) => runJob(job, (block) => file.append(block)));
-  if (format === "nt" || format === "nq") return writeLines(path);
-  const lines = `${path}.${process.pid}.nq`;
+  if (format === "nt" || format === "nq") return writeLines(output);
+  const lines = `${output}.${process.pid}.nq`;
   try {
     const outcome = await writeLines(lines);
-    await ScratchFile.write(path, async (file) => {
+    await ScratchFile.write(output, async (file) => {
       for await (const text of inSyntax(createReadStream(lines), format, prefixes)) file.append(text);
     });
     return outcome;

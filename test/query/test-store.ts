@@ -19,7 +19,8 @@ const opened = new Map<Store, string>();
 
 export async function openTestStore({ layout, folderName = "store", ...options }: TestStoreOptions = {}) {
   const folder = mkdtempSync(join(tmpdir(), "periplus-test-"));
-  const store = await Store.open(join(folder, folderName), { create: true, ...options });
+  const cluster = process.env.PERIPLUS_TEST_CLUSTER || undefined;
+  const store = await Store.open(join(folder, folderName), { create: true, cluster, ...options });
   opened.set(store, folder);
   const wanted = layout ?? (process.env.PERIPLUS_TEST_LAYOUT as Layout) ?? LAYOUTS[0];
   if ((await store.info()).layout !== wanted) await store.compact({ layout: wanted });

@@ -1,0 +1,61 @@
+import { once } from "node:events";
+import type { Command } from "commander";
+import type { ResourceOptions, TaskEvent } from "../../index.ts";
+import { examples, quietFlag, setting, withResourceFlags } from "../flags.ts";
+import { printable } from "../wording.ts";
+
+interface Flags extends ResourceOptions {
+  store?: string[];
+  input?: string[];
+  quiet?: boolean;
+}
+
+const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+
+export function addWorker(program: Command): void {
+  const another = (folder: string, earlier: string[] = []) => [...earlier, folder];
+  const command = program
+    .command("worker")
+    .summary("run the tasks of a cluster")
+    .description("Run the tasks of commands that have the same --cluster. SIGTERM lets it finish those it has.")
+    .addOption(
+      setting(
+        "--store <folder>",
+        "a store, or a folder of stores, to work on; repeatable (default: any store)",
+        another,
+      ),
+    )
+    .addOption(
+      setting("--input <folder>", "a folder to read inputs from; repeatable (default: the current folder)", another),
+    )
+    .addOption(quietFlag())
+    .addHelpText(
+      "after",
+      examples(
+        "periplus worker --cluster redis://queue:6379",
+        "PERIPLUS_CLUSTER=rediss://:secret@queue periplus worker --store /data/places --input /data/incoming",
+      ),
+    )
+    .action(work);
+  withResourceFlags(command);
+}
+
+async function work(flags: Flags, command: Command): Promise<void> {
+  const cluster = flags.cluster ?? command.error("error: name the cluster with --cluster redis://host:port");
+  const { startWorker } = await import("../../index.ts");
+  const log = (line: string) => console.error(`${new Date().toISOString()} ${printable(line)}`);
+  const onTask = ({ task, state, seconds, reason }: TaskEvent) => {
+    if (state === "failed") log(`${task} failed: ${reason}`);
+    else if (!flags.quiet) log(state === "started" ? `${task} started` : `${task} done in ${seconds.toFixed(3)} s`);
+  };
+  const stopped = Promise.race(STOP_SIGNALS.map((name) => once(process, name)));
+  const folders = { stores: flags.store, inputs: flags.input };
+  const worker = await startWorker({ ...flags, ...folders, cluster, onTask, onWarning: log });
+  if (!flags.quiet) log(`Working for ${worker.address}`);
+  await stopped;
+  const stoppedAt = Date.now();
+  // One Ctrl-C arrives twice under npm, which passes on what it gets.
+  for (const name of STOP_SIGNALS) process.on(name, () => Date.now() - stoppedAt > 250 && process.exit(1));
+  if (!flags.quiet) log("Finishing the tasks under way");
+  await worker.close();
+}
