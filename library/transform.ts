@@ -84,6 +84,7 @@ export function transform(
     if (typeof target !== "string") await pipeline(output.document(), target, { signal, end: false });
     else if (partitioned) files = await writePartitions(output, target);
     else files = [await writeWholeFile(output.document(), target, signal)];
+    if (output.statements === 0) run.warn("no statement was made: the input is empty, or the mapping does not fit it");
     const { skippedCount } = run;
     return {
       statements: output.statements,

@@ -36,8 +36,14 @@ export function readExpression(graph: MappingGraph, node: Term, wrap?: LeafWrapp
         throw mappingError(`an argument of ${localName(name)} has no reference, template, constant or function`);
       return value.kind === "call" || !wrap ? value : wrap(value, argument);
     });
-    return { kind: "call", name: localName(name), arguments: values };
+    // Some of GeoTriples' mappings put the one argument beside the function.
+    const beside = values.length === 0 && plainExpression(graph, node);
+    return { kind: "call", name: localName(name), arguments: beside ? [beside] : values };
   }
+  return plainExpression(graph, node);
+}
+
+function plainExpression(graph: MappingGraph, node: Term): Expression | undefined {
   if (graph.one(node, "functionExecution"))
     throw mappingError("RML-FNML functions are not supported: use rrx:function");
   const found: Expression[] = [

@@ -139,6 +139,18 @@ test.each(readdirSync(data("geotriples/mappings-only")).filter((name) => /\.(ttl
   },
 );
 
+test("GeoTriples' mapping for TOP10NL runs on another edition of it, with XPath 2 and GML", async () => {
+  const gml = readFileSync(data("gml/TOP10NL_1_2_sample.gml"), "utf8")
+    .replaceAll("top10nl:FeatureMember", "gml:featureMember")
+    .replaceAll("top10nl:lijnGeometrie", "top10nl:labelPunt")
+    .replace("opengis.net/gml/3.2", "opengis.net/gml");
+  const { lines } = await transformed(fileWith("t.gml", gml), {
+    mapping: data("geotriples/mappings-only/top10nl.ttl"),
+  });
+  expect(lines.filter((line) => line.includes("-ns#type"))).toHaveLength(36);
+  expect(lines.filter((line) => line.includes("28992> LINESTRING"))).toHaveLength(3);
+});
+
 test("666 of Natural Earth's ports lie within its 50m countries", async () => {
   const store = await Store.open(join(folderWith(), "store"), { create: true });
   try {
