@@ -56,8 +56,6 @@ function verdictOf(gap: number, near: number, far: number): boolean | undefined 
 }
 
 function isNearOnMap(small: Shape, large: Shape, near: number, far: number): boolean | undefined {
-  // GEOS does not measure to a ring that is a single point.
-  if (small.hasCollapsedRing || large.hasCollapsedRing) return undefined;
   return verdictOf(planarGap(small, large, 1, near, far), near, far);
 }
 

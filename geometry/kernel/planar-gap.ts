@@ -1,7 +1,6 @@
 import { findMeetingEdges } from "./edge-pairs.ts";
 import { IntList } from "./int-list.ts";
 import { EXTERIOR } from "./matrix.ts";
-import { sideOf } from "./orientation.ts";
 import type { Shape } from "./shape.ts";
 import { newWindow, setWindow } from "./window.ts";
 
@@ -11,12 +10,11 @@ const window = newWindow();
 
 /**
  * The distance between two shapes on a plane whose x is multiplied by `xScale`, as far as it matters: any value up to
- * `near` if it is that small, and any above `far` if it is that large. NaN where an invalid area leaves it in doubt.
+ * `near` if it is that small, and any above `far` if it is that large.
  */
 export function planarGap(small: Shape, large: Shape, xScale: number, near: number, far: number): number {
   if (small.boxMeets(large)) {
-    const isInside = holdsVertex(large, small) || holdsVertex(small, large);
-    if (isInside) return isInside === "perhaps" ? Number.NaN : 0;
+    if (holdsVertex(large, small) || holdsVertex(small, large)) return 0;
     if (small.dimension > 0 && large.dimension > 0) {
       findMeetingEdges(small, large, true, ownEdges);
       if (ownEdges.length > 0) return 0;
@@ -60,32 +58,14 @@ function squaredGap(p: Float64Array, i: number, q: Float64Array, j: number, xSca
   return offX * offX + offY * offY;
 }
 
-/**
- * Whether the first vertex of a path of `shape` is in the area. Where the rings of an invalid area overlap, GEOS's
- * distance sometimes goes ring by ring and sometimes by the parity of all edges, so the two must agree.
- */
-function holdsVertex(area: Shape, { xy, pathStart, pathCount }: Shape): boolean | "perhaps" {
+/** Whether the first vertex of a path of `shape` is in the area. */
+function holdsVertex(area: Shape, { xy, pathStart, pathCount }: Shape): boolean {
   if (area.dimension !== 2) return false;
   for (let path = 0; path < pathCount; path++) {
     const x = xy[2 * pathStart[path]];
     const y = xy[2 * pathStart[path] + 1];
     if (x < area.xmin || x > area.xmax || y < area.ymin || y > area.ymax) continue;
-    const isInside = area.locate(x, y) !== EXTERIOR;
-    if (area.pathCount > 1 && isInside !== hasOddCrossings(area, x, y)) return "perhaps";
-    if (isInside) return true;
+    if (area.locate(x, y) !== EXTERIOR) return true;
   }
   return false;
-}
-
-function hasOddCrossings(area: Shape, x: number, y: number): boolean {
-  const xy = area.xy;
-  area.edgesIn(setWindow(window, x, y, Infinity, y), otherEdges);
-  let isOdd = false;
-  for (let n = 0; n < otherEdges.length; n++) {
-    const at = 2 * otherEdges.items[n];
-    const rises = xy[at + 3] > y;
-    if (xy[at + 1] > y !== rises && sideOf(xy[at], xy[at + 1], xy[at + 2], xy[at + 3], x, y) > 0 === rises)
-      isOdd = !isOdd;
-  }
-  return isOdd;
 }

@@ -23,5 +23,6 @@ export function optimise(root: Operation): Operation {
   return PASSES.reduce((operation, pass) => pass(operation), root);
 }
 
+export { liftBind } from "./lift-bind.ts";
 export { isolateNearestFilters } from "./nearest-filters.ts";
 export { flattenJoins };

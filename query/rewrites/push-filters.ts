@@ -12,6 +12,7 @@ import { isNearestFilter } from "../distance-measures.ts";
 import { spatialConditionOf } from "../spatial-conditions.ts";
 import { timeGapsOf } from "../value-bounds.ts";
 import { isSettledBy } from "./flatten-joins.ts";
+import { liftBind } from "./lift-bind.ts";
 
 const LARGEST_FILTER = 64;
 
@@ -35,8 +36,11 @@ export function pushFilters(operation: Operation): Operation {
 function sinkTogether(operation: Operation, filters: readonly Expression[]): Operation {
   if (operation.kind === "join" && !operation.filters.some(isNearestFilter)) {
     const all = [...operation.filters, ...filters];
-    const canSink = operation.inputs.length === 1 && !operation.filters.some(isVolatile);
-    return canSink ? sinkTogether(operation.inputs[0], all) : join(operation.inputs, all);
+    if (operation.filters.some(isVolatile)) return join(operation.inputs, all);
+    const ranked = filters.filter(isNearestFilter).flatMap(variablesIn);
+    const bindsBoth = (bind: Extend) => ranked.every((name) => variablesOf(bind).includes(name));
+    const below = operation.inputs.length === 1 ? operation.inputs[0] : liftBind(operation, bindsBoth);
+    return below ? sinkTogether(below, all) : join(operation.inputs, all);
   }
   if (operation.kind === "extend") {
     const below = filters.flatMap((filter) => inlined(operation, filter) ?? []);

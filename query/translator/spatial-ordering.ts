@@ -14,6 +14,7 @@ import {
 import { printExpression } from "../algebra-printer.ts";
 import { certainIn, isVolatile, subexpressions, substitute, variablesIn, variablesOf } from "../algebra-walk.ts";
 import { isNearestFilter, type Measure, measureOf } from "../distance-measures.ts";
+import { liftBind, optimise } from "../rewrites/index.ts";
 import type { Context } from "./context.ts";
 import { distinctOn } from "./grouping-terms.ts";
 import { startJoin } from "./join.ts";
@@ -106,6 +107,10 @@ function coreOf(operation: Operation, key: Expression): Core | undefined {
     }
     case "join": {
       if (operation.filters.some(isNearestFilter)) return undefined;
+      const computesKey = (bind: Operation) =>
+        variablesIn(key).some((name) => variablesOf(bind).includes(name) && !certainIn(bind).includes(name));
+      const lifted = operation.inputs.length > 1 && !measureOf(key) ? liftBind(operation, computesKey) : undefined;
+      if (lifted) return coreOf(optimise(joinOf([lifted], operation.filters)), key);
       const [only] = operation.inputs;
       const wraps =
         operation.inputs.length === 1 && ["extend", "optional", "minus", "select", "join"].includes(only.kind);

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { initGeometry } from "../../geometry/index.ts";
+import type { Store } from "../../index.ts";
 import { openTestStore, removeTestStores } from "../query/test-store.ts";
 import { parseAnswer, sameAnswer, sameMeaning, sameText } from "./geosparql-answers.ts";
 import { sharedPath } from "./shared-folder.ts";
@@ -27,7 +28,7 @@ const CASES = read("cases.csv")
     };
   });
 
-let store;
+let store: Store;
 beforeAll(async () => {
   [store] = await Promise.all([openTestStore(), initGeometry()]);
   await store.load(pathOf("gsb_dataset", "dataset.rdf"));

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
+import type { Store } from "../../index.ts";
 import { geoStore, indexStages, literal, prefixes } from "../query/geosparql/places.ts";
 import { removeTestStores } from "../query/test-store.ts";
 import { JTS_CRS, JTS_PATTERNS, jtsRelateAssertions } from "./jts-cases.ts";
@@ -16,7 +17,7 @@ function conditionOf({ test: { relation, pattern } }) {
 
 const conditions = [...new Set(assertions.map(conditionOf))];
 
-let store;
+let store: Store;
 beforeAll(async () => {
   const geometries = texts.map((text, at) => `:g${at} :number ${at} ; geo:asWKT ${literal(`<${JTS_CRS}> ${text}`)} .`);
   const roles = assertions.map((one, at) => {

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import type { Store } from "../../index.ts";
 import { randomWkt } from "../geometry/calls.ts";
 import { seeded } from "../geometry/kernel/seeded.ts";
 import { geoStore, literal, prefixes, scatteredShapes } from "../query/geosparql/places.ts";
@@ -39,7 +40,7 @@ const RELATIONS = [
 /** What holds where boxes do not meet, which PostGIS would be slow to work out from a matrix. */
 const APART = { sfDisjoint: true, ehDisjoint: true, rcc8dc: "ST_Dimension(a) + ST_Dimension(b) = 4" };
 
-let postgis;
+let postgis: Awaited<ReturnType<typeof startPostgis>>;
 beforeAll(async () => {
   postgis = await startPostgis({ jit: "off" });
 });
@@ -76,7 +77,7 @@ describe.each([
   ["Natural Earth", naturalEarth, 200_000],
   ["seeded geometries", seededShapes, 30_000],
 ])("on %s", (_, shapesOf, metres) => {
-  let store;
+  let store: Store;
   const theirs = async (sql) => (await postgis.client.query(sql)).rows;
   const ours = (sparql) => store.select(sparql, { prefixes });
   const PAIRS = "?a :id ?m ; geo:asWKT ?wa . ?b :id ?n ; geo:asWKT ?wb";

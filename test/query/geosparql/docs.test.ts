@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { GEOMETRY_AGGREGATES, GEOMETRY_FUNCTIONS, RELATION_FUNCTIONS } from "../../../geometry/index.ts";
+import type { Store } from "../../../index.ts";
 import { removeTestStores } from "../test-store.ts";
 import { geoStore, inOrder, prefixes } from "./places.ts";
 
@@ -20,7 +21,7 @@ const examples = [...page.matchAll(/```sparql\n([^`]+)```\n\n((?:\|.*\n)+)/g)].m
     .map((row) => cellsOf(row).join(" ")),
 }));
 
-let store;
+let store: Store;
 beforeAll(async () => {
   store = await geoStore(/```turtle\n([^`]+)```/.exec(page)[1]);
 });

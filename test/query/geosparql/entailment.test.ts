@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import type { Store } from "../../../index.ts";
 import { removeTestStores } from "../test-store.ts";
 import { geoStore, indexStages, literal, prefixes, sorted } from "./places.ts";
 
@@ -19,7 +20,7 @@ describe("query rewriting", () => {
     :myth a :Town ; geo:sfWithin :land . :land geo:sfWithin :world . :broken geo:asWKT "POINT(1 1)", ${literal("abc")} .
     :old { :land geo:hasGeometry :old-g . :old-g geo:asWKT ${square(15, 25)} . :fort geo:asWKT ${point(16)} }`;
   const IN_LAND = [":land", ":land-g", ":myth", ":port-h", ":town", ":town-g", ":town-h"];
-  let store;
+  let store: Store;
   beforeAll(async () => {
     store = await geoStore(DATA);
   });
@@ -67,7 +68,7 @@ describe("query rewriting", () => {
 
 describe("RDFS entailment", () => {
   const rdfs = { rdfs: true };
-  let store;
+  let store: Store;
   beforeAll(async () => {
     store = await geoStore(`
       :ontology {

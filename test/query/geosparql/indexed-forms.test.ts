@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import type { Store } from "../../../index.ts";
 import { seeded } from "../../geometry/kernel/seeded.ts";
 import { removeTestStores } from "../test-store.ts";
 import {
@@ -19,7 +20,7 @@ const ODD = ["abc", "POINT EMPTY", "POINT(11 95)", "POLYGON((10 40,11 41,11 40,1
 const PROJECTED = "<http://www.opengis.net/def/crs/EPSG/0/32632>";
 const SITES = scatteredShapes(random, 40, "point");
 
-let store;
+let store: Store;
 beforeAll(async () => {
   const data = [
     features("A", [...scatteredShapes(random, 30), ...ODD]),
@@ -111,12 +112,14 @@ describe("the index gives the unindexed answer", () => {
       ORDER BY geof:metricDistance(?w, ?ws) ?s LIMIT 9`,
     `SELECT ?s ?b { ${S} ${having("b", "Plot")} } ORDER BY geof:metricDistance(?ws, ?wb) ?s ?b LIMIT 5`,
     `SELECT ?s { ${S} } ORDER BY ${FROM_HERE} ?s LIMIT 100`,
+    `SELECT ?s ?n { ${S} BIND(${FROM_HERE} AS ?m) BIND(?m / 1000 AS ?km) ?s :rank ?n FILTER(?n > 9) } ORDER BY ?km ?s LIMIT 3`,
   ])("as a nearest-neighbour search: %s", (query) => expectIndexed(query, "nearest-neighbour search", inOrder));
 
   test.each([
     `${A} ${S} FILTER(periplus:nearest(?wa, ?ws, 2))`,
     `${A} ${S} ?s :tag ?t FILTER(periplus:nearest(?wa, ?ws, 3, uom:degree))`,
     `${S} FILTER(periplus:nearest(${HERE}, ?ws, 3))`,
+    `${A} ${S} BIND(geof:metricDistance(?wa, ?ws) AS ?km) ?s :zone 1 FILTER(periplus:nearest(?wa, ?ws, 1))`,
     `${having("a", "Site")} ${S} BIND(geof:metricDistance(?wa, ?ws) AS ?d) FILTER(?d > 9e4 && periplus:nearest(?wa, ?ws, 1))`,
     `${A} OPTIONAL { ${S} FILTER(periplus:nearest(geof:centroid(?wa), geof:centroid(?ws), 1)) }`,
   ])("as a nearest-neighbour join: %s", (where) =>

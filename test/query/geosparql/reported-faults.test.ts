@@ -1,5 +1,6 @@
 // Each case stands for a kind of fault that users have met in other stores. The values are PostGIS's.
 import { afterAll, beforeAll, expect, test } from "vitest";
+import type { Store } from "../../../index.ts";
 import { openTestStore, removeTestStores } from "../test-store.ts";
 import { feature, geoStore, having, indexStages, literal, prefixes, sorted, UNINDEXED } from "./places.ts";
 
@@ -8,7 +9,7 @@ const CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84";
 const SQUARE = literal("POLYGON((10 50,11 50,11 51,10 51,10 50))");
 const CELLS = 60;
 
-let store;
+let store: Store;
 beforeAll(async () => {
   const cells = Array.from({ length: CELLS ** 2 }, (_, at) => {
     const [x, y] = [at % CELLS, Math.floor(at / CELLS)];
@@ -26,8 +27,9 @@ beforeAll(async () => {
 });
 afterAll(removeTestStores);
 
-const valueOf = async (expression) => (await store.select(`SELECT (${expression} AS ?v) {}`, { prefixes }))[0].v?.value;
-const numberOf = async (expression) => Number(await valueOf(expression));
+const resultOf = async (expression) =>
+  (await store.select(`SELECT (${expression} AS ?v) {}`, { prefixes }))[0].v?.value;
+const numberOf = async (expression) => Number(await resultOf(expression));
 
 test.each([
   ["POINT(-0.1276 51.5072)", "POINT(2.3522 48.8566)"],
@@ -52,12 +54,12 @@ test("a distance and an indexed search cross the antimeridian", async () => {
 
 test("a buffer of one metre is an ordinary polygon two metres across", async () => {
   const buffer = `geof:buffer(${literal("POINT(23.7 38)")}, 1, uom:metre)`;
-  expect(await valueOf(`geof:geometryType(${buffer})`)).toBe(`${prefixes.sf}Polygon`);
+  expect(await resultOf(`geof:geometryType(${buffer})`)).toBe(`${prefixes.sf}Polygon`);
   expect(await numberOf(`geof:metricPerimeter(geof:envelope(${buffer}))`)).toBeCloseTo(8, 1);
 });
 
 test("a point in the Greek grid is transformed to CRS84", async () => {
-  const point = await valueOf(`geof:transform(${literal(`<${EPSG}2100> POINT(476000 4205000)`)}, <${CRS84}>)`);
+  const point = await resultOf(`geof:transform(${literal(`<${EPSG}2100> POINT(476000 4205000)`)}, <${CRS84}>)`);
   expect(/\((\S+) (\S+)\)/.exec(point).slice(1).map(Number)).toEqual([
     expect.closeTo(23.72837, 5),
     expect.closeTo(37.99494, 5),
@@ -70,14 +72,14 @@ test.each([
     (text) => [text, "POINT(1 2)"],
   ),
   ["MULTIPOINT(1 2,3 4)", "MULTIPOINT((1 2),(3 4))"],
-])("%s equals %s", async (a, b) => expect(await valueOf(`geof:sfEquals(${literal(a)}, ${literal(b)})`)).toBe("true"));
+])("%s equals %s", async (a, b) => expect(await resultOf(`geof:sfEquals(${literal(a)}, ${literal(b)})`)).toBe("true"));
 
 test.each(["", "null", "{ }", '{"geometry": null}'])("the GeoJSON literal '%s' is an empty geometry", async (text) => {
-  expect(await valueOf(`geof:isEmpty('${text}'^^geo:geoJSONLiteral)`)).toBe("true");
+  expect(await resultOf(`geof:isEmpty('${text}'^^geo:geoJSONLiteral)`)).toBe("true");
 });
 
 test("Z and M survive an axis swap", async () => {
-  const swapped = await valueOf(`geof:transform(${literal(`<${EPSG}4326> POINT ZM (1 2 3 4)`)}, <${CRS84}>)`);
+  const swapped = await resultOf(`geof:transform(${literal(`<${EPSG}4326> POINT ZM (1 2 3 4)`)}, <${CRS84}>)`);
   expect(swapped).toMatch(/POINT ZM ?\(2 1 3 4\)$/);
 });
 
