@@ -1,7 +1,7 @@
 // The SPARQL algebra as immutable trees. https://www.w3.org/TR/sparql11-query/#sparqlDefinition
 // A variable whose name has a dot is ours, not the user's: blank nodes, path steps, and what a subquery hides.
 import type { BlankNode, Literal, NamedNode } from "@rdfjs/types";
-import { factory, XSD } from "../rdf/index.ts";
+import { factory } from "../rdf/index.ts";
 import type { Relation } from "./translator/relation.ts";
 
 export type Variable = { readonly kind: "variable"; readonly name: string };
@@ -158,7 +158,6 @@ export const variable = (name: string): Variable => ({ kind: "variable", name })
 export const constant = (term: NamedNode | Literal): Constant => ({ kind: "constant", term });
 export const iri = (value: string): Constant => constant(factory.namedNode(value));
 export const call = (name: string, ...args: Expression[]): Call => ({ kind: "call", name, args });
-export const TRUE_LITERAL = constant(factory.literal("true", factory.namedNode(XSD.boolean)));
 
 export function triple(subject: Slot, predicate: Slot, object: Slot, graph?: Slot): Triple {
   return { kind: "triple", subject, predicate, object, graph };

@@ -30,7 +30,7 @@ import type { Solved } from "./execution.ts";
 
 export type Columns = (terms: OutputTerm[]) => Sql[];
 
-export function outputVariables(query: Query): readonly string[] {
+function outputVariables(query: Query): readonly string[] {
   return query.form === "select" ? query.variables : query.form === "graph" ? QUAD_PARTS : [];
 }
 
@@ -45,7 +45,7 @@ export async function finalStatement(
     query.form === "graph"
       ? distinctOn(context.names, await instantiate(context, relation, query.template, true), variables)
       : await decode(context, relation, variables);
-  return rows.rows === 0 ? undefined : outputQuery(rows, variables, columns);
+  return rows.rows === 0 ? undefined : context.stages.distribute(outputQuery(rows, variables, columns));
 }
 
 /** For each variable its text and its type, as `rowsOf` reads them. */

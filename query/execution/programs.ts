@@ -27,7 +27,7 @@ export function isGeometry(datum: Datum): datum is Geometry {
   return datum !== undefined && "wkb" in datum;
 }
 
-export function orUndefined<T>(work: () => T): T | undefined {
+function orUndefined<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {

@@ -2,7 +2,7 @@
 import type { BlankNode, Literal, NamedNode } from "@rdfjs/types";
 import { Kind, literalValue, XSD } from "../../rdf/index.ts";
 import { BLANK_PREFIX, cases, list, NULL, type Sql, sql, toSql, when } from "../../storage/index.ts";
-import { fieldIf, hasKind, isNull, isPresent, kinds, NUMBERS, STRINGS, type Term, UNBOUND, WITH_NUM } from "./term.ts";
+import { fieldIf, hasKind, isNull, isPresent, kinds, STRINGS, type Term, UNBOUND, WITH_NUM } from "./term.ts";
 
 export type NumberKind = typeof Kind.integer | typeof Kind.decimal | typeof Kind.float | typeof Kind.double;
 
@@ -115,10 +115,6 @@ export function textOf(term: Term): Sql {
 /** A string without a language. */
 export function simpleTextOf(term: Term): Sql {
   return fieldIf(term, kinds(Kind.string), term.lex);
-}
-
-export function doubleOf(term: Term): Sql {
-  return fieldIf(term, NUMBERS, term.num, WITH_NUM);
 }
 
 export function booleanOf(term: Term): Sql {

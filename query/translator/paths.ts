@@ -18,16 +18,7 @@ import { distinctOn } from "./grouping-terms.ts";
 import { innerJoin, sameBound } from "./joins.ts";
 import { materialise } from "./materialising.ts";
 import type { Operand } from "./operand.ts";
-import {
-  filtered,
-  NO_SOLUTION,
-  ONE_SOLUTION,
-  type Relation,
-  renamed,
-  selectList,
-  termIn,
-  withTerms,
-} from "./relation.ts";
+import { filtered, NO_SOLUTION, type Relation, renamed, selectList, termIn, withTerms } from "./relation.ts";
 import { translateSeeded } from "./seeding.ts";
 import { bindSlots } from "./slots.ts";
 import { isBound, LITERALS, type Term } from "./term.ts";
@@ -77,29 +68,38 @@ async function translatePath(
     isFree && !path.allowsZero
       ? undefined
       : await context.translate(startsOf(context, path, origin, near, siblings, isFree ? undefined : known));
-  const none = starts && path.allowsZero ? renamed(starts, context.names) : NO_SOLUTION;
-  const zero = none.rows > 0 ? withTerms(none, [[far, termIn(none, near)]]) : none;
-  let walks: Relation;
-  if (path.repeats) {
-    const steps = await stepsOf(context, path);
-    const oneStep = () => innerJoin(context, starts ?? ONE_SOLUTION, renamed(steps, context.names));
-    walks = closure(context, path.allowsZero ? zero : await oneStep(), steps, { near, far, graph });
-  } else {
-    const oneStep = await translateSeeded(context, path.step, starts);
-    walks = distinctOn(context.names, unionOf(context, [zero, oneStep]), [near, far, ...graph]);
-  }
+  const walks = await walksFrom(context, path, starts, { near, far, graph });
   if (walks.rows === 0) return walks;
   const slots: [Slot, Term][] = [
     [target, termIn(walks, far)],
     ...graph.map((name): [Slot, Term] => [variable(name), termIn(walks, name)]),
   ];
-  if (origin.kind === "variable") slots.unshift([origin, termIn(walks, near)]);
+  // A closure starts only from its constant, whereas a single step is merely narrowed down by it.
+  if (origin.kind === "variable" || !path.repeats) slots.unshift([origin, termIn(walks, near)]);
   return bindSlots(context, walks.from, walks.rows, slots);
 }
 
-async function stepsOf(context: Context, path: Path): Promise<Relation> {
-  const steps = await context.translate(path.step);
-  return steps.rows <= context.thresholds.fewSteps ? materialise(context, "Steps of a path", steps) : steps;
+/** The variables of a path's step at the end that walks start from and at the other, and that of its graph if any. */
+interface Ends {
+  near: string;
+  far: string;
+  graph: string[];
+}
+
+/** Without `starts`, walks start anywhere. */
+async function walksFrom(context: Context, path: Path, starts: Relation | undefined, ends: Ends): Promise<Relation> {
+  const { near, far, graph } = ends;
+  const origins = starts && path.allowsZero ? renamed(starts, context.names) : NO_SOLUTION;
+  const noStep = withTerms(origins, [[far, termIn(origins, near)]]);
+  if (!path.repeats) {
+    const oneStep = await translateSeeded(context, path.step, starts);
+    return distinctOn(context.names, unionOf(context, [noStep, oneStep]), [near, far, ...graph]);
+  }
+  const all = await context.translate(path.step);
+  const steps = all.rows <= context.thresholds.fewSteps ? await materialise(context, "Steps of a path", all) : all;
+  if (path.allowsZero) return closure(context, noStep, steps, ends);
+  const firstSteps = renamed(steps, context.names);
+  return closure(context, starts ? await innerJoin(context, starts, firstSteps) : firstSteps, steps, ends);
 }
 
 /** Binds `near` to each node that walks start at, in each graph. */
@@ -136,13 +136,7 @@ function startsOf(
 }
 
 /** `first` and all that more steps lead to, each pair of ends once. */
-function closure(
-  context: Context,
-  first: Relation,
-  steps: Relation,
-  names: { near: string; far: string; graph: string[] },
-): Relation {
-  const { near, far, graph } = names;
+function closure(context: Context, first: Relation, steps: Relation, { near, far, graph }: Ends): Relation {
   const ends = [near, far, ...graph];
   if (first.rows === 0 || steps.rows === 0) return distinctOn(context.names, first, ends);
   const carried = align(context.names, [near, ...graph], [(name) => termIn(first, name)]);

@@ -9,8 +9,7 @@ const CHAIN = 5000;
 const store = await storeWith(`
   ${each(CHAIN, (at) => `:n${at} :next :n${at + 1} ; :number ${at} .`)}
   ${each(40, (at) => `:star :ray${at} ${at} . :other :ray${at + 1} "x" .`)}
-  :mixed :value 1, 1.5, 2e0, "2"^^xsd:float, "text", :iri, "2020-01-01"^^xsd:date, "P1D"^^xsd:duration .
-  :n4990 :name "near the end" ; :address "http://example.org/n4990" .`);
+  :mixed :value 1, 1.5, 2e0, "2"^^xsd:float, "text", :iri, "2020-01-01"^^xsd:date, "P1D"^^xsd:duration .`);
 
 afterAll(removeTestStores);
 
@@ -82,27 +81,32 @@ it("the SQL for a variable predicate does not grow with 50,000 predicates", asyn
   }
 });
 
-describe("a path", () => {
+describe("a path", async () => {
+  // Through the hub, the closure has 1,600 million pairs.
+  const withHub = await storeWith(`
+    ${each(40_000, (at) => `:in${at} :next :hub . :hub :next :out${at} .`)}
+    ${each(20, (at) => `:n${at} :next :n${at + 1} ; :number ${at} .`)}
+    :n10 :name "the middle" ; :address "http://example.org/n10" .`);
+
   it("follows a chain of 5,000 steps", async () => {
     expect(await countOf(":n0 :next+ ?end")).toBe(CHAIN);
   });
 
   it.for([
-    [":n4990 :next* ?end", 11],
+    [":n10 :next* ?end", 11],
     ["?start :next+ :n10", 10],
-    ['?start :next+ ?end . ?start :name "near the end"', 10],
-    ['?end :name "near the end" . ?start ^:next+ ?end', 10],
-    ["VALUES ?start { :n4990 :n4995 } ?start :next/:next* ?end", 15],
+    ['?start :next+ ?end . ?start :name "the middle"', 10],
+    ['?end :name "the middle" . ?start ^:next+ ?end', 10],
+    ["VALUES ?start { :n10 :n15 } ?start :next/:next* ?end", 15],
     ["?start :name ?name OPTIONAL { ?start :next+ ?end }", 10],
     ["?start :name ?name FILTER EXISTS { ?start :next+ ?end }", 1],
     ["?s :address ?address BIND(IRI(?address) AS ?start) ?start :next+ ?end", 10],
     ["?start :name ?name ; (:next+|:name) ?end", 11],
     ["?start :name ?name { ?start :next+ ?end } UNION { ?start :number ?end }", 11],
     ["?start :name ?name MINUS { ?start :next+ ?end }", 0],
-    [":n4990 (:next+/:next)? ?end", 10],
-    [":n4990 (:next*)+ ?end", 11],
+    [":n10 (:next+/:next)? ?end", 10],
+    [":n10 (:next*)+ ?end", 11],
   ])("starts from its bound end in %s", async ([pattern, count]) => {
-    const { stages } = await store.explain(`SELECT * { ${pattern} }`, { prefixes: PREFIXES, timeout: 20_000 });
-    expect(stages.at(-1).rows).toBe(count);
+    expect(await countOf(pattern, withHub)).toBe(count);
   });
 });

@@ -83,11 +83,9 @@ function sameTerm(scope: Scope, a: Term, b: Term): Sql {
     ? [a, b].map((term) => scope.decoded(term)).map((term) => ({ ...term, id: term.text }))
     : [a, b];
   const same = sameBound(x, y);
-  if (
-    (isOnly(a, NODES) && isOnly(b, NODES) && a.kinds && b.kinds) ||
-    (a.certain && b.certain && isOnly(a, LITERALS) && isOnly(b, LITERALS))
-  )
-    return same;
+  const areNodes = [a, b].every((term) => term.kinds !== 0 && isOnly(term, NODES));
+  const areLiterals = [a, b].every((term) => term.certain && isOnly(term, LITERALS));
+  if (areNodes || areLiterals) return same;
   return when(and(isBound(a), isBound(b)), coalesce(same, FALSE));
 }
 

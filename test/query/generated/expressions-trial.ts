@@ -54,6 +54,32 @@ class CallWriter {
   }
 }
 
+/** A query that uses a call, for Periplus and for oxigraph. What is each engine's own choice only has to run. */
+function queriesWith(chance: Chance, patterns: string, ours: string, theirs: string): string[] {
+  const bound = (call: string) => `SELECT * { ${patterns} BIND(${call} AS ?r) }`;
+  const filtered = (call: string) => `SELECT * { ${patterns} FILTER(${call}) }`;
+  const grouped = (aggregates: string) => `SELECT ?x0 ${aggregates} { ${patterns} } GROUP BY ?x0`;
+  const distinct = chance.pick(["", "DISTINCT "]);
+  const others = ["MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT"].map(
+    (name) => `(${name}(${distinct}${ours}) AS ?${name})`,
+  );
+  // oxigraph also adds up durations, and its COUNT fails on an error instead of passing over it.
+  const theirSum = `SUM(IF(isNumeric(${theirs}), ${theirs}, 1 / 0))`;
+  const theirCount = `SUM(COALESCE(IF(isIRI(${theirs}), 1, 1), 0))`;
+  return chance.weighted(
+    [4, () => [bound(ours), bound(theirs)]],
+    [2, () => [`${bound(ours)} ORDER BY (${ours})`, bound(theirs)]],
+    [2, () => [filtered(ours), filtered(truthForOracle(theirs))]],
+    [
+      2,
+      () => [
+        grouped(`(SUM(${ours}) AS ?r) (COUNT(${ours}) AS ?count) ${chance.some(others, 3).join(" ")}`),
+        grouped(`(${theirSum} AS ?r) (${theirCount} AS ?count)`),
+      ],
+    ],
+  );
+}
+
 /** Computed numbers may be written in any way, and a quotient may have any precision. */
 function comparable(term): string {
   const type = /#(decimal|float|double)$/.exec(term?.datatype?.value)?.[1];
@@ -71,12 +97,9 @@ export async function* expressionsTrial(seed: number, calls: number): AsyncGener
   for (let number = 0; number < calls; number++) {
     const writer = new CallWriter(chance);
     const [ours, theirs] = writer.call(FORMS[(seed * calls + number) % FORMS.length], 2);
-    const uses = chance.happens(0.75)
-      ? [`BIND(${ours} AS ?r)`, `BIND(${theirs} AS ?r)`]
-      : [`FILTER(${ours})`, `FILTER(${truthForOracle(theirs)})`];
-    const [text, oracleText] = uses.map((use) => `SELECT * { ${writer.patterns.join(" ")} ${use} }`);
+    const [text, oracleText] = queriesWith(chance, writer.patterns.join(" "), ours, theirs);
     const linesOf = (solutions) =>
-      solutions.map((one) => ["x0", "x1", "r"].map((name) => comparable(one[name])).join(" , ")).sort();
+      solutions.map((one) => ["x0", "x1", "r", "count"].map((name) => comparable(one[name])).join(" , ")).sort();
     const expected = linesOf(oracle.query({ text: oracleText }).map(Object.fromEntries));
     const actual = await store.select(text, { prefixes: PREFIXES }).then(linesOf, (error) => [String(error)]);
     yield { label: `Seed ${seed}\n${text}`, actual, expected };
