@@ -9,6 +9,7 @@ export interface QueryFlags extends Optimisations {
   rewrite: boolean;
   allowUrl?: string[];
   timeout?: number;
+  distribute?: QueryOptions["distribute"];
 }
 
 export function withQueryFlags(command: Command, defaultTimeout = "none"): Command {
@@ -23,6 +24,10 @@ export function withQueryFlags(command: Command, defaultTimeout = "none"): Comma
       parseDuration,
     ),
     setting("--allow-url <url>", "let SERVICE and LOAD fetch this URL and those below it; repeatable", collectUrls),
+    setting(
+      "--distribute <when>",
+      "have the workers run SQL too; auto, the default, means large queries on a cluster",
+    ).choices(["auto", "always", "never"]),
   ]);
   return withOptions(command, "Optimisations, to measure what each gains", [
     setting("--no-planner", "neither rewrite the algebra nor order joins"),
@@ -47,6 +52,7 @@ export async function queryOptionsOf(flags: QueryFlags): Promise<QueryOptions> {
   return {
     ...(base !== undefined && { base }),
     ...(flags.timeout && { timeout: flags.timeout }),
+    ...(flags.distribute && { distribute: flags.distribute }),
     prefixes: WELL_KNOWN_PREFIXES,
     unionDefaultGraph,
     rdfs,

@@ -6,7 +6,7 @@ import type { LoadSettings } from "../loader/index.ts";
 import { PeriplusError, WELL_KNOWN_PREFIXES } from "../rdf/index.ts";
 import {
   bytesOf,
-  Database,
+  type Database,
   type Session,
   type Snapshot,
   type StoreFolder,
@@ -21,20 +21,25 @@ import { cancellation } from "./execution/cancellation.ts";
 import { Execution } from "./execution/execution.ts";
 import { type GraphSelection, quadsOfLines, storedLines } from "./execution/exporting.ts";
 import { type FeatureRequest, type FoundFeatures, findFeatures } from "./execution/features.ts";
+import { openQueryDatabase } from "./execution/sql-database.ts";
 import { StageLog } from "./execution/stage-log.ts";
 import { clearGraphs, type UpdateReport, Updater, type WithExecution } from "./execution/updating.ts";
 import { type Explanation, explanationOf } from "./explanation.ts";
-import type { QueryOptions } from "./options.ts";
+import { DISTRIBUTIONS, type Distribution, type QueryOptions } from "./options.ts";
 import { askResult, type GraphResult, graphResult, type QueryResult, selectResult } from "./results/index.ts";
 import { checkSize } from "./size-limits.ts";
 import { parseQuery } from "./syntax/queries.ts";
 import { type GraphName, parseUpdate } from "./syntax/updates.ts";
-import { checkCall, SQL_MACROS } from "./translator/index.ts";
+import { checkCall } from "./translator/index.ts";
 
 export interface EngineResources {
   /** Bytes for this process and its workers together. */
   memory: number;
   executor: Executor;
+  /** This machine's workers. Without a cluster, the same as `executor`. */
+  localPool: Executor;
+  /** For the queries that do not say. */
+  distribute?: Distribution;
 }
 
 export interface PreparedUpdate {
@@ -201,25 +206,34 @@ export class QueryEngine {
 
   async #start(snapshot: Snapshot, options: QueryOptions, signal: AbortSignal, log: StageLog): Promise<Execution> {
     signal.throwIfAborted();
+    const distribute = options.distribute ?? this.#resources.distribute ?? "auto";
+    if (!DISTRIBUTIONS.includes(distribute)) {
+      throw new PeriplusError("usage", `distribute must be one of ${DISTRIBUTIONS.join(", ")}, not "${distribute}"`);
+    }
     this.#database ??= this.#openDatabase();
     const session = await (await this.#database).session(signal);
-    const { memory, executor } = this.#resources;
+    const { memory, executor, localPool } = this.#resources;
     const cacheBytes = (memory * 0.2) / executor.concurrency;
-    return new Execution({ snapshot, session, executor, cacheBytes, signal, log, options });
+    const places = { storeFolder: this.#folder.path, executor, localPool };
+    return new Execution({
+      ...places,
+      snapshot,
+      session,
+      cacheBytes,
+      signal,
+      log,
+      options: { ...options, distribute },
+    });
   }
 
-  async #openDatabase(): Promise<Database> {
+  #openDatabase(): Promise<Database> {
     const memory = Math.max(128 * MB, this.#resources.memory * 0.45);
-    const database = await Database.open({
+    return openQueryDatabase({
       memory,
       threads: Math.max(1, Math.min(availableParallelism(), Math.floor(memory / (128 * MB)))),
       spillFolder: joinPath(temporaryRoot(), `spill-${engines++}`),
-      // DuckDB checks a path as `readParquet` writes it, with its wildcards escaped, and again as it is.
-      confinedTo: [this.#folder.path, temporaryRoot()].flatMap((path) => [path, path.replace(/[*?[]/g, "[$&]")]),
-      keepJoinOrder: true,
+      folders: [this.#folder.path, temporaryRoot()],
     });
-    await database.withSession((session) => session.run(SQL_MACROS));
-    return database;
   }
 }
 

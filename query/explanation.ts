@@ -1,3 +1,5 @@
+import type { ExchangeKind } from "./translator/index.ts";
+
 export interface ExplainedStage {
   /** What the stage does, in a line. Those that use the spatial index start with "Index". */
   title: string;
@@ -6,6 +8,8 @@ export interface ExplainedStage {
   notes: string[];
   /** How many tasks it sent to the workers. */
   tasks: number;
+  /** For a stage of a distributed statement, where its rows go. */
+  exchange?: ExchangeKind;
   rows: number;
   milliseconds: number;
 }

@@ -4,6 +4,7 @@ import { prepareBatch } from "./execution/geometry-parts.ts";
 import { listKeys } from "./execution/join-keys-task.ts";
 import { findNearest } from "./execution/join-nearest-task.ts";
 import { joinParts } from "./execution/join-task.ts";
+import { runShard } from "./execution/sql-task.ts";
 import { joinTimed } from "./execution/timed-join-task.ts";
 
 export { QueryEngine } from "./engine.ts";
@@ -17,4 +18,12 @@ export type { Optimisations, QueryOptions } from "./options.ts";
 export * from "./results/index.ts";
 export { SparqlSyntaxError } from "./syntax/syntax-error.ts";
 
-export const QUERY_TASKS: readonly AnyTask[] = [compute, prepareBatch, joinParts, listKeys, findNearest, joinTimed];
+export const QUERY_TASKS: readonly AnyTask[] = [
+  compute,
+  prepareBatch,
+  joinParts,
+  listKeys,
+  findNearest,
+  joinTimed,
+  runShard,
+];

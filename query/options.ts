@@ -14,6 +14,9 @@ export interface Optimisations {
   idRanges: boolean;
 }
 
+export const DISTRIBUTIONS = ["auto", "always", "never"] as const;
+export type Distribution = (typeof DISTRIBUTIONS)[number];
+
 export interface QueryOptions {
   /** Resolves relative IRIs. */
   base?: string;
@@ -33,6 +36,8 @@ export interface QueryOptions {
   /** Milliseconds after which the work stops. */
   timeout?: number;
   signal?: AbortSignal;
+  /** Whether workers run the SQL too. "auto", the default, has a cluster's workers run what is large enough to gain. */
+  distribute?: Distribution;
   optimisations?: Partial<Optimisations>;
   thresholds?: Partial<Thresholds>;
 }

@@ -11,6 +11,14 @@ export const THRESHOLDS = {
   manyComparisons: 4_000_000,
   /** Each round of a path's recursion reads the steps again, so a few are kept in memory. Many stay in their files. */
   fewSteps: 200_000,
+  /** A statement that reads fewer rows than this is done before a cluster's tasks would be. */
+  distributedRows: 1_000_000,
+  /** The same for a stage that works on geometries. */
+  distributedGeometries: 20_000,
+  /** A task should read at least this many rows, to be worth sending. */
+  shardRows: 250_000,
+  /** Sorting a row into a file and reading it back costs as much as reading a broadcast row this many times. */
+  repartitionCost: 4,
 };
 
 export type Thresholds = typeof THRESHOLDS;

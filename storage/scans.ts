@@ -48,6 +48,19 @@ export interface FileScan {
   focusColumn?: Sql;
 }
 
+export interface ScannedFiles {
+  folder: string;
+  files: readonly ZonedFile[];
+  focus?: Focus;
+}
+
+const scannedFiles = new WeakMap<Sql, ScannedFiles>();
+
+/** For the nodes with which `scanFiles` reads its files, so that a scan can be split up afterwards. */
+export function filesBehind(table: Sql): ScannedFiles | undefined {
+  return scannedFiles.get(table);
+}
+
 /** Reads the files and row groups that can hold the focus. Undefined when there is nothing to read. */
 export function scanFiles(folder: string, files: readonly ZonedFile[], scan: FileScan): Sql | undefined {
   const { columns, condition = TRUE, focus } = scan;
@@ -62,6 +75,7 @@ export function scanFiles(folder: string, files: readonly ZonedFile[], scan: Fil
     const chosen = files.filter((_, at) => zonesRead[at].some((zone) => isInFocus(zone, part)));
     const inFocus = part ? withinAny(scan.focusColumn ?? name(part.column), part.ranges) : TRUE;
     const table = readParquet(chosen.map((file) => join(folder, file.path)));
+    scannedFiles.set(table, { folder, files: chosen, focus: part });
     return chosen.length === 0 ? [] : [sql`SELECT ${columns} FROM ${table}${where(and(condition, inFocus))}`];
   });
   if (scans.length === 0) return undefined;

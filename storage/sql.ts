@@ -3,6 +3,7 @@ export type Sql =
   | { readonly kind: "fragment"; readonly parts: readonly string[]; readonly children: readonly Sql[] }
   | { readonly kind: "list"; readonly separator: string; readonly children: readonly Sql[] }
   | { readonly kind: "subquery"; readonly query: Sql }
+  | { readonly kind: "printed"; readonly text: string }
   | { readonly kind: "name"; readonly name: string }
   | { readonly kind: "value"; readonly value: SqlValue };
 
@@ -28,6 +29,11 @@ export function isConstant(node: Sql, value: SqlValue): boolean {
 
 export function name(identifier: string): Sql {
   return { kind: "name", name: identifier };
+}
+
+/** Text that is SQL already, such as what `printSql` gave in another process. Never a user's text. */
+export function printed(text: string): Sql {
+  return { kind: "printed", text };
 }
 
 export function subquery(query: Sql): Sql {
@@ -110,6 +116,8 @@ export function printSql(node: Sql, indent = ""): string {
       return node.children.map((child) => printSql(child, indent)).join(reindent(node.separator, indent));
     case "subquery":
       return `(\n${indent}  ${printSql(node.query, `${indent}  `)}\n${indent})`;
+    case "printed":
+      return node.text;
     case "name":
       return /^[a-z][a-z0-9]*_[a-z0-9_]*[0-9]$/.test(node.name) ? node.name : `"${node.name.replaceAll('"', '""')}"`;
     case "value":

@@ -5,6 +5,7 @@ import { messageOf, PeriplusError } from "../rdf/index.ts";
 import { type Claim, heldClaims, stakeClaim } from "./claims.ts";
 import { errorCode, syncFolder, writeDurably } from "./durable-files.ts";
 import { DEFAULT_ARRANGEMENT, FORMAT_VERSION, type Manifest, type Segment } from "./format.ts";
+import { collectQueryScratch, QUERY_SCRATCH } from "./query-scratch.ts";
 import { Snapshot } from "./snapshot.ts";
 
 export const MANIFESTS = "manifests";
@@ -14,7 +15,7 @@ export const WRITERS = "writers";
 const READERS = "readers";
 export const SEGMENT_DESCRIPTOR = "segment.json";
 
-const OWN_ENTRIES = [MANIFESTS, SEGMENTS, SCRATCH, WRITERS, READERS, "lost+found", ".DS_Store"];
+const OWN_ENTRIES = [MANIFESTS, SEGMENTS, SCRATCH, QUERY_SCRATCH, WRITERS, READERS, "lost+found", ".DS_Store"];
 const CANNOT_WRITE = ["EROFS", "EACCES", "EPERM", "ENOSPC"];
 
 /** A snapshot whose files stay until it is released. */
@@ -98,6 +99,7 @@ export class StoreFolder {
 
   /** Removes the manifests and segments that no reader holds. Only the writer may call this. */
   async collectGarbage(): Promise<void> {
+    collectQueryScratch(this.path);
     const newest = this.#newestVersion();
     const held = new Set(heldClaims(join(this.path, READERS)).map(({ subject }) => Number(subject)));
     const needed = new Set<string>();

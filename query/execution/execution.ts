@@ -1,12 +1,19 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { DEFAULT_GRAPH, type Session, type Snapshot, temporaryRoot } from "../../storage/index.ts";
+import {
+  DEFAULT_GRAPH,
+  openQueryScratch,
+  type ScratchFolder,
+  type Session,
+  type Snapshot,
+  temporaryRoot,
+} from "../../storage/index.ts";
 import type { Executor } from "../../workers/index.ts";
 import type { Dataset, Operation, Triple } from "../algebra.ts";
 import { printOperation } from "../algebra-printer.ts";
 import { forEachOperation, namesIn, ownExpressions, slotsOf, subexpressions } from "../algebra-walk.ts";
 import { withEntailment } from "../entailment/index.ts";
-import type { Optimisations, QueryOptions } from "../options.ts";
+import type { Distribution, Optimisations, QueryOptions } from "../options.ts";
 import { isolateNearestFilters, optimise } from "../rewrites/index.ts";
 import { THRESHOLDS } from "../thresholds.ts";
 import {
@@ -24,7 +31,9 @@ import type { StageLog } from "./stage-log.ts";
 export interface ExecutionSetting {
   snapshot: Snapshot;
   session: Session;
+  storeFolder: string;
   executor: Executor;
+  localPool: Executor;
   cacheBytes: number;
   signal: AbortSignal;
   log: StageLog;
@@ -61,13 +70,21 @@ export class Execution {
   readonly #stages: QueryStages;
   readonly #names = new ColumnNames();
   readonly #now = new Date();
-  #scratch: string | undefined;
+  readonly #distribution: Distribution;
+  #scratch: ScratchFolder | undefined;
   #scratchFiles = 0;
 
   constructor(setting: ExecutionSetting) {
     this.setting = setting;
+    const { distribute = "auto", thresholds } = setting.options;
+    this.#distribution = distribute === "auto" && !setting.executor.isRemote ? "never" : distribute;
     this.#stages = new QueryStages(
-      { ...setting, scratchPath: () => this.#scratchPath() },
+      {
+        ...setting,
+        distribution: this.#distribution,
+        thresholds: { ...THRESHOLDS, ...thresholds },
+        scratchPath: () => this.#scratchPath(),
+      },
       setting.options.allowedUrls ?? [],
     );
   }
@@ -101,16 +118,19 @@ export class Execution {
 
   close(): void {
     this.setting.session.close();
-    if (this.#scratch) rmSync(this.#scratch, { recursive: true, force: true, maxRetries: 3 });
+    this.#scratch?.remove();
   }
 
   #scratchPath(): string {
-    if (!this.#scratch) {
-      this.#scratch = join(temporaryRoot(), `query-${scratchFolders++}`);
-      mkdirSync(this.#scratch, { recursive: true });
-    }
-    return join(this.#scratch, `${this.#scratchFiles++}.part`);
+    this.#scratch ??= this.#distribution === "never" ? openLocalScratch() : openQueryScratch(this.setting.storeFolder);
+    return join(this.#scratch.path, `${this.#scratchFiles++}.part`);
   }
+}
+
+function openLocalScratch(): ScratchFolder {
+  const path = join(temporaryRoot(), `query-${scratchFolders++}`);
+  mkdirSync(path, { recursive: true });
+  return { path, remove: () => rmSync(path, { recursive: true, force: true, maxRetries: 3 }) };
 }
 
 function datasetOf({ defaultGraphs = [], namedGraphs = [] }: QueryOptions): Dataset | undefined {

@@ -4,14 +4,21 @@ import { type RowChoice, type SpatialTest, sameCoordinates } from "../../geometr
 import { doublesOf, type GeometryFile, readParquet, type Sql, sql, subquery } from "../../storage/index.ts";
 import { runAll } from "../../workers/index.ts";
 import type { Negation } from "../spatial-conditions.ts";
-import { type Geometries, type Keys, mergeSummaries, type NearestRequest, type Pairs } from "../translator/index.ts";
+import {
+  type Geometries,
+  type Keys,
+  mergeSummaries,
+  type NearestRequest,
+  noted,
+  type Pairs,
+} from "../translator/index.ts";
 import type { GeometryPart } from "./geometry-parts.ts";
 import { planJoinJobs, planNearestJobs } from "./join-jobs.ts";
 import { listKeys } from "./join-keys-task.ts";
 import { findNearest } from "./join-nearest-task.ts";
 import type { JoinOutcome } from "./join-output.ts";
 import { joinParts, type PairTest } from "./join-task.ts";
-import { type PartedGeometries, WorkerStages } from "./worker-stages.ts";
+import { executorFor, type PartedGeometries, WorkerStages } from "./worker-stages.ts";
 
 /** Whether a partition has a literal that is no geometry. Files never change. */
 const holdsUnusable = new WeakMap<GeometryFile, boolean>();
@@ -58,7 +65,8 @@ export class JoinStages extends WorkerStages {
     targets: Geometries,
     { only, ...request }: NearestRequest,
   ): Promise<Pairs> {
-    const { executor, signal, log, cacheBytes, scratchPath } = this.setting;
+    const { signal, log, cacheBytes, scratchPath } = this.setting;
+    const executor = executorFor(this.setting, origins.count);
     return log.record(title, only, async () => {
       const common = { targets: partsOf(targets), request, onlyKeys: only && (await this.#keyFile(only)), cacheBytes };
       const shares = request.overall ? [partsOf(origins)] : planNearestJobs(partsOf(origins), executor.concurrency);
@@ -83,7 +91,8 @@ export class JoinStages extends WorkerStages {
   }
 
   async #join(left: Geometries, right: Geometries, test: PairTest) {
-    const { executor, signal, cacheBytes, scratchPath } = this.setting;
+    const { signal, cacheBytes, scratchPath } = this.setting;
+    const executor = executorFor(this.setting, left.count + right.count);
     const planned = planJoinJobs(partsOf(left), partsOf(right), test, executor.concurrency);
     const jobs = planned.map((job) => ({ ...job, test, cacheBytes, output: scratchPath() }));
     const outcomes = await runAll(executor, joinParts, jobs, { signal, affinityOf: ({ part }) => affinityOf(part) });
@@ -95,7 +104,11 @@ export class JoinStages extends WorkerStages {
   }
 
   async #keys(parts: readonly GeometryPart[], choice: RowChoice) {
-    const { executor, signal, cacheBytes, scratchPath } = this.setting;
+    const { signal, cacheBytes, scratchPath } = this.setting;
+    const executor = executorFor(
+      this.setting,
+      parts.reduce((sum, part) => sum + part.count, 0),
+    );
     const jobs = parts.map((part) => ({ part, choice, cacheBytes, output: scratchPath() }));
     const outcomes = await runAll(executor, listKeys, jobs, { signal, affinityOf: ({ part }) => affinityOf(part) });
     const summary = mergeSummaries(outcomes.map((outcome) => outcome.summary));
@@ -143,9 +156,11 @@ export class JoinStages extends WorkerStages {
 }
 
 function pairsOf(jobs: readonly { output: string }[], outcomes: JoinOutcome[], left: Geometries, right: Geometries) {
+  const paths = jobs.filter((_, at) => outcomes[at].pairs > 0).map((job) => job.output);
+  const rows = outcomes.reduce((sum, outcome) => sum + outcome.pairs, 0);
   return {
-    table: readParquet(jobs.filter((_, at) => outcomes[at].pairs > 0).map((job) => job.output)),
-    rows: outcomes.reduce((sum, outcome) => sum + outcome.pairs, 0),
+    table: noted(readParquet(paths), { kind: "files", paths, rows }),
+    rows,
     left: mergeSummaries(
       outcomes.map((outcome) => outcome.left),
       left.count,

@@ -1,8 +1,9 @@
 import type { SpatialTest } from "../../geometry/index.ts";
 import { findNodes, type IdRange, list, name, type Sql, sql, subquery, uniteRanges } from "../../storage/index.ts";
-import type { StageResult, Stages, TimedSide } from "../translator/index.ts";
+import { distribute, type StageResult, type Stages, type TimedSide } from "../translator/index.ts";
 import { JoinStages } from "./join-stages.ts";
 import { callService } from "./remote.ts";
+import { runExchange } from "./sql-exchange.ts";
 import { runTimedJoin } from "./timed-join-stage.ts";
 import type { StageSetting } from "./worker-stages.ts";
 
@@ -23,9 +24,21 @@ export class QueryStages extends JoinStages implements Stages {
     return findNodes(this.setting.session, this.setting.snapshot, texts);
   }
 
-  materialise(title: string, query: Sql): Promise<StageResult> {
+  async distribute(query: Sql): Promise<Sql> {
+    const { setting } = this;
+    const { distribution, thresholds, executor } = setting;
+    if (distribution === "never") return query;
+    return distribute(query, {
+      workers: executor.concurrency,
+      always: distribution === "always",
+      thresholds,
+      runExchange: (exchange) => runExchange(setting, exchange),
+    });
+  }
+
+  async materialise(title: string, query: Sql): Promise<StageResult> {
     const table = name(`stage_table_${++this.#tables}`);
-    const statement = sql`CREATE TEMP TABLE ${table} AS\n${query}`;
+    const statement = sql`CREATE TEMP TABLE ${table} AS\n${await this.distribute(query)}`;
     return this.setting.log.record(title, statement, async () => ({
       table,
       rows: await this.setting.session.write(statement),

@@ -4,6 +4,7 @@ import type { ExplainedStage } from "../explanation.ts";
 export interface StageFacts {
   rows: number;
   tasks?: number;
+  exchange?: ExplainedStage["exchange"];
   notes?: string[];
 }
 
@@ -26,9 +27,9 @@ export class StageLog {
     const facts = await work();
     if (this.#storeFolder === undefined) return facts;
     const sql = query && printSql(query).replaceAll(`'${this.#storeFolder.replaceAll("'", "''")}/`, "'");
-    const { rows, tasks = 0, notes = [] } = facts;
+    const { rows, tasks = 0, exchange, notes = [] } = facts;
     const milliseconds = performance.now() - started;
-    this.stages.push({ title, sql, notes: [...notes, ...filesRead(sql ?? "")], tasks, rows, milliseconds });
+    this.stages.push({ title, sql, notes: [...notes, ...filesRead(sql ?? "")], tasks, exchange, rows, milliseconds });
     return facts;
   }
 }

@@ -3,7 +3,7 @@ import { type IdRange, readParquet, sql, writeScratchTable } from "../../storage
 import { runAll } from "../../workers/index.ts";
 import type { StageResult, TimedSide } from "../translator/index.ts";
 import { joinTimed, type TimedJoinJob, type TimedSlice } from "./timed-join-task.ts";
-import type { StageSetting } from "./worker-stages.ts";
+import { executorFor, type StageSetting } from "./worker-stages.ts";
 
 /** How many solutions of either side one task holds. */
 const MOST_ROWS = 100_000;
@@ -15,8 +15,9 @@ export async function runTimedJoin(
   test: SpatialTest,
   gap: IdRange,
 ) {
-  const { session, executor, signal, scratchPath } = setting;
+  const { session, signal, scratchPath } = setting;
   const [left, right] = [await writeSide(setting, sides[0]), await writeSide(setting, sides[1])];
+  const executor = executorFor(setting, left.inputs.end + right.inputs.end);
   const step = Math.ceil(Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, left.inputs.end / executor.concurrency / 2)));
   const [leftTimes, rightTimes] = [left, right].map(({ times }) => readParquet([times]));
   const runs = await session.rows<{ run: number; first: number; end: number }>(sql`

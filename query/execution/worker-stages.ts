@@ -1,4 +1,5 @@
 // The stages that run on the workers: computing functions, and readying the sides of spatial joins.
+
 import { writeFileSync } from "node:fs";
 import {
   doublesOf,
@@ -13,6 +14,8 @@ import {
   writeScratchTable,
 } from "../../storage/index.ts";
 import { type Executor, runAll } from "../../workers/index.ts";
+import type { Distribution } from "../options.ts";
+import type { Thresholds } from "../thresholds.ts";
 import type { Computation, Geometries, GeometrySource, StageResult } from "../translator/index.ts";
 import { compute } from "./compute-task.ts";
 import { type GeometryPart, prepareBatch } from "./geometry-parts.ts";
@@ -22,7 +25,13 @@ import type { StageLog } from "./stage-log.ts";
 export interface StageSetting {
   snapshot: Snapshot;
   session: Session;
+  /** The snapshot's folder, or one that holds it. */
+  storeFolder: string;
   executor: Executor;
+  /** This machine's workers, which take what is too small for a cluster. */
+  localPool: Executor;
+  distribution: Distribution;
+  thresholds: Thresholds;
   /** How many bytes of geometries each worker may keep open. */
   cacheBytes: number;
   signal: AbortSignal;
@@ -30,8 +39,19 @@ export interface StageSetting {
   scratchPath(): string;
 }
 
+interface SharedOut {
+  executor: Executor;
+  slices: ProgramSlice[];
+}
+
 export interface PartedGeometries extends Geometries {
   parts: GeometryPart[];
+}
+
+/** Who runs the tasks of a stage that works on this many geometries. */
+export function executorFor({ distribution, thresholds, executor, localPool }: StageSetting, count: number): Executor {
+  const isLarge = distribution === "auto" && count >= thresholds.distributedGeometries;
+  return isLarge || distribution === "always" ? executor : localPool;
 }
 
 const FEWEST_SLICE_ROWS = 32;
@@ -45,12 +65,10 @@ export class WorkerStages {
   }
 
   compute(title: string, computation: Computation): Promise<StageResult> {
-    const { executor, signal, log } = this.setting;
+    const { signal, log } = this.setting;
     return log.record(title, computation.inputs, async () => {
-      const slices = (await this.#slices(computation)).map((slice) => ({
-        ...slice,
-        aggregates: computation.aggregates ?? false,
-      }));
+      const { executor, slices: given } = await this.#slices(computation);
+      const slices = given.map((slice) => ({ ...slice, aggregates: computation.aggregates ?? false }));
       const counts = await runAll(executor, compute, slices, { signal });
       const table = readParquet(slices.map((slice) => slice.output));
       return { table, rows: counts.reduce((sum, count) => sum + count, 0), tasks: slices.length };
@@ -72,7 +90,7 @@ export class WorkerStages {
   }
 
   async #partsOf(source: GeometrySource): Promise<GeometryPart[]> {
-    const { snapshot, executor, signal } = this.setting;
+    const { snapshot, signal } = this.setting;
     if (source.kind === "rows") return this.#partsOfRows(source.query);
     if (source.kind === "index") {
       return snapshot.geometryFiles().map((file) => {
@@ -83,7 +101,7 @@ export class WorkerStages {
         return { ...this.#storedPart(file), count, rows: count < file.rows ? runs : undefined };
       });
     }
-    const slices = await this.#slices(source);
+    const { executor, slices } = await this.#slices(source);
     const extents = await runAll(executor, prepareBatch, slices, { signal });
     return extents.map((extent, at) => ({ ...extent, kind: "batch", path: slices[at].output }));
   }
@@ -123,24 +141,30 @@ export class WorkerStages {
   }
 
   /** Writes a computation's inputs, and shares them out. An aggregate's are shared by key, so no group is split. */
-  async #slices({ program, inputs, inputCount, aggregates }: Computation): Promise<ProgramSlice[]> {
-    const { snapshot, session, executor, cacheBytes, scratchPath } = this.setting;
+  async #slices({ program, inputs, inputCount, aggregates }: Computation): Promise<SharedOut> {
+    const { snapshot, session, cacheBytes, scratchPath } = this.setting;
     const common = { program, inputCount, cacheBytes };
-    if (!inputs) return [{ ...common, partitions: [], output: scratchPath() }];
+    if (!inputs)
+      return { executor: executorFor(this.setting, 1), slices: [{ ...common, partitions: [], output: scratchPath() }] };
     const path = scratchPath();
     const rows = await writeScratchTable(session, path, inputs);
+    const executor = executorFor(this.setting, rows);
     const even = Math.min(MOST_SLICE_ROWS, Math.max(FEWEST_SLICE_ROWS, rows / executor.concurrency / 2));
     const [{ end }] = aggregates
       ? await session.rows<{ end: number }>(sql`SELECT coalesce(max(key), 0) + 1 AS "end" FROM ${readParquet([path])}`)
       : [{ end: Math.max(rows, 1) }];
     const step = Math.ceil(end / Math.max(1, Math.ceil(rows / even)));
     const partitions = snapshot.geometryFiles().map((file) => this.#partition(file));
-    return Array.from({ length: Math.ceil(end / step) }, (_, at) => ({
-      ...common,
-      inputs: { path, by: aggregates ? "key" : "row", first: at * step, end: (at + 1) * step },
-      partitions,
-      output: scratchPath(),
-    }));
+    const slices = Array.from(
+      { length: Math.ceil(end / step) },
+      (_, at): ProgramSlice => ({
+        ...common,
+        inputs: { path, by: aggregates ? "key" : "row", first: at * step, end: (at + 1) * step },
+        partitions,
+        output: scratchPath(),
+      }),
+    );
+    return { executor, slices };
   }
 }
 

@@ -1,4 +1,5 @@
 // https://www.w3.org/TR/sparql11-query/#aggregateAlgebra
+
 import { GEOMETRY_AGGREGATES } from "../../geometry/index.ts";
 import { Kind } from "../../rdf/index.ts";
 import { and, isConstant, list, NULL, not, type Sql, sql, TRUE, toSql, when } from "../../storage/index.ts";
@@ -6,6 +7,7 @@ import type { Aggregate, Group } from "../algebra.ts";
 import { ProgramInputs, resultColumns, titleOf } from "./computing.ts";
 import type { Context } from "./context.ts";
 import { lookUp } from "./decoding.ts";
+import { mergeable, mergedBy, mergedCount, mergedList } from "./distribution/merges.ts";
 import { programOf, translateExpression } from "./expressions.ts";
 import { divide } from "./functions/arithmetic.ts";
 import { lexicalFormOf } from "./functions/terms.ts";
@@ -60,7 +62,7 @@ function over(site: Site, aggregate: Sql, condition: Sql = TRUE): Sql {
 }
 
 function countOf(site: Site, condition: Sql): Sql {
-  return site.grouping.column("count", over(site, sql`count(*)`, condition));
+  return site.grouping.column("count", mergedCount(over(site, sql`count(*)`, condition)));
 }
 
 /** Ten thousand million numbers within these bounds cannot overflow. */
@@ -68,13 +70,15 @@ const SAFE_TO_ADD = { [Kind.integer]: 10n ** 28n, [Kind.decimal]: 10n ** 10n };
 
 function totalOf(site: Site, kind: NumberKind, term: Term): Sql {
   const value = numberAs(kind, term);
-  const column = (aggregate: Sql, condition?: Sql) => site.grouping.column("sum", over(site, aggregate, condition));
+  const column = (aggregate: Sql, condition?: Sql) =>
+    site.grouping.column("sum", mergedBy(sql`sum`, over(site, aggregate, condition)));
   if (kind === Kind.double) return column(sql`sum(${value})`);
   if (kind === Kind.float) return sql`to_float(${column(sql`sum(${value})`)})`;
   if (kind === Kind.integer && !term.inexact) return column(sql`sum((${value})::BIGINT)`);
   // An overflow within an aggregate would fail the whole query, so the largest numbers are added afterwards.
   const isSafe = sql`${value} BETWEEN ${-SAFE_TO_ADD[kind]} AND ${SAFE_TO_ADD[kind]}`;
-  const [safe, large] = [column(sql`sum(${value})`, isSafe), column(sql`list(${value})`, not(isSafe))];
+  const safe = column(sql`sum(${value})`, isSafe);
+  const large = site.grouping.column("sum", mergedList(over(site, sql`list(${value})`, not(isSafe))));
   return sql`TRY(list_reduce(list_prepend(coalesce(${safe}, 0), ${large}), lambda a, b: a + b))`;
 }
 
@@ -84,7 +88,7 @@ function sumOf(site: Site, term: Term, count: Sql): Term {
   const sums = present.map((kind): [Sql, Term] => {
     const value = numberAs(kind, term);
     const total = totalOf(site, kind, term);
-    const fits = site.grouping.column("count", over(site, sql`count(${value})`));
+    const fits = site.grouping.column("count", mergedCount(over(site, sql`count(${value})`)));
     return [sql`${fits} = ${count}`, numberTerm(kind, total)];
   });
   const numbers = isOnly(term, NUMBERS) && term.certain ? count : countOf(site, hasKind(term, NUMBERS));
@@ -92,12 +96,20 @@ function sumOf(site: Site, term: Term, count: Sql): Term {
 }
 
 function extreme(site: Site, term: Term, keys: readonly Sql[], descending: boolean): Result {
-  const first = (field: Sql) =>
-    over(site, sql`first(${field}${orderBy(keys.map((column) => ({ column, descending })))})`, isBound(term));
+  const firstBy = (field: Sql, columns: readonly Sql[]) =>
+    sql`first(${field}${orderBy(columns.map((column) => ({ column, descending })))})`;
+  const first = (field: Sql): Sql =>
+    mergeable(over(site, firstBy(field, keys), isBound(term)), (partial) => {
+      const [value, ...ranks] = [field, ...keys].map((part) => partial(first(part)));
+      return sql`${firstBy(value, ranks)} FILTER (${partial(over(site, sql`count(*)`, isBound(term)))} > 0)`;
+    });
   const native = term.value ?? (isOnly(term, WITH_NUM) ? term.num : isOnly(term, TIMES) ? term.time : undefined);
   const isPlain = native && !term.kind && term.type?.kind === "value" && (term.value || !term.inexact);
-  const quick = (field: Sql) =>
-    over(site, sql`${descending ? sql`arg_max` : sql`arg_min`}(${field}, ${native ?? NULL})`);
+  const bestBy = (field: Sql, rank: Sql) => sql`${descending ? sql`arg_max` : sql`arg_min`}(${field}, ${rank})`;
+  const quick = (field: Sql): Sql =>
+    mergeable(over(site, bestBy(field, native ?? NULL)), (partial) =>
+      bestBy(partial(quick(field)), partial(quick(native ?? NULL))),
+    );
   const picked = mapFields(term, (field, role) =>
     role === "type" && field.kind === "value" ? field : isPlain ? quick(field) : first(field),
   );
@@ -136,10 +148,9 @@ const AGGREGATES: Record<string, (site: Site, term: Term) => Result> = {
 function countDistinct(grouping: Grouping, terms: readonly Term[], condition: Sql): Result {
   const identity = terms.flatMap(identityOf);
   // A row is never NULL, so solutions count even where they bind nothing.
-  const counted =
-    identity.length === 1 && !isConstant(condition, true) ? identity[0] : sql`row(${list([TRUE, ...identity])})`;
-  const single = identity.length === 1 && terms.every((term) => term.certain) ? identity[0] : counted;
-  const count = grouping.column("count", sql`count(DISTINCT ${single}) FILTER (${condition})`);
+  const isNeverNull = !isConstant(condition, true) || terms.every((term) => term.certain);
+  const counted = identity.length === 1 && isNeverNull ? identity[0] : sql`row(${list([TRUE, ...identity])})`;
+  const count = grouping.column("count", mergedCount(sql`count(DISTINCT ${counted}) FILTER (${condition})`, identity));
   return () => smallInteger(count, true);
 }
 
@@ -226,7 +237,8 @@ export async function translateGroup(
     spatial.length > 0 ? await materialise(context, "Solutions to aggregate geometries of", finished) : finished;
   if (rows.rows === 0) return keys.length > 0 ? NO_SOLUTION : emptyGroup(context, aggregates);
   const number = groups.number ? grouping.column("group", sql`any_value(${groups.number})`) : NULL;
-  let grouped: Relation = { from: grouping.groups(rows.from, keys.length === 0), terms, rows: groupCount(rows, keys) };
+  const count = groupCount(rows, keys);
+  let grouped: Relation = { from: grouping.groups(rows.from, count, keys.length === 0), terms, rows: count };
   for (const { inputs, included, projection, key } of spatial) {
     const computation = inputs.over(filtered(rows, included).from, groups.number ?? NULL, true);
     const { table } = await context.stages.compute(titleOf(inputs.program), computation);

@@ -9,6 +9,7 @@ import {
   subquery,
 } from "../../storage/index.ts";
 import type { Context } from "./context.ts";
+import { noted } from "./distribution/steps.ts";
 import { paysToFocus, withRanges } from "./materialising.ts";
 import { binding, type Relation, termIn } from "./relation.ts";
 import { NODES, type Term } from "./term.ts";
@@ -23,11 +24,13 @@ export function lookUp(relation: Relation, table: Sql, tableRows: number, condit
     relation.rows < tableRows
       ? sql`(${table}\nRIGHT JOIN ${relation.from} ON ${condition})`
       : sql`(${relation.from}\nLEFT JOIN ${table} ON ${condition})`;
+  noted(from, { kind: "join", left: relation, right: { from: table, rows: tableRows }, condition });
   return { ...relation, from, isTable: false };
 }
 
 function dictionaryAs(context: Context, id: Sql, text: Sql, ranges?: readonly IdRange[]): Sql {
-  return subquery(sql`SELECT id AS ${id}, text AS ${text} FROM ${subquery(dictionaryRows(context.snapshot, ranges))}`);
+  const entries = subquery(dictionaryRows(context.snapshot, ranges));
+  return noted(subquery(sql`SELECT id AS ${id}, text AS ${text} FROM ${entries}`), { kind: "scan", by: "id", key: id });
 }
 
 /** Finds out where in the dictionary these variables' nodes lie, if that is quicker than reading all of it. */

@@ -5,6 +5,7 @@ import { flattenJoins } from "../rewrites/index.ts";
 import { scopeToSolutions } from "../scoping.ts";
 import type { Context } from "./context.ts";
 import { lookUp } from "./decoding.ts";
+import { noted } from "./distribution/steps.ts";
 import { distinctOn } from "./grouping-terms.ts";
 import { sameOrBothUnbound } from "./joins.ts";
 import { booleanTerm } from "./literals.ts";
@@ -33,6 +34,7 @@ export function translateExists(scope: Scope, pattern: Operation): Term {
         ? FALSE
         : and(...outer.map((name) => sameOrBothUnbound(termIn(relation, name), termIn(matches, name))));
     const marked = sql`(SELECT *, ${toSql(true)} AS ${found} FROM ${matches.from})`;
+    noted(marked, { kind: "rows", input: matches.from });
     return lookUp(relation, marked, matches.rows, condition);
   });
 }
@@ -65,6 +67,9 @@ async function seededMatches(
   const keys = new Projection(context.names);
   const matched = keys.column("matched", termIn(solutions, key).id as Sql);
   const candidates = renamed(seeds, context.names);
-  const from = sql`(${candidates.from}\nSEMI JOIN ${keys.over(solutions.from)} ON ${termIn(candidates, key).id as Sql} = ${matched})`;
+  const right = { from: keys.over(solutions.from), rows: solutions.rows };
+  const condition = sql`${termIn(candidates, key).id as Sql} = ${matched}`;
+  const from = sql`(${candidates.from}\nSEMI JOIN ${right.from} ON ${condition})`;
+  noted(from, { kind: "join", left: candidates, right, condition });
   return keeping({ ...candidates, from }, outer);
 }

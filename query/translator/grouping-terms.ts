@@ -1,4 +1,6 @@
 import { list, type Sql, sql } from "../../storage/index.ts";
+import { mergedBy, mergedCount } from "./distribution/merges.ts";
+import { noted } from "./distribution/steps.ts";
 import type { ColumnNames } from "./relation.ts";
 import { isNotConstant, Projection, type Relation, type SortKey, termIn } from "./relation.ts";
 import { identityOf, mapFields, type Term } from "./term.ts";
@@ -12,16 +14,18 @@ export class Grouping extends Projection {
     const identity = identityOf(term);
     this.keys.push(...identity);
     const grouped = mapFields(term, (field) =>
-      identity.includes(field) || !isNotConstant(field) ? field : sql`any_value(${field})`,
+      identity.includes(field) || !isNotConstant(field) ? field : mergedBy(sql`any_value`, sql`any_value(${field})`),
     );
     return this.term(hint, grouped, isNotConstant);
   }
 
-  /** With `always`, there is one group even without keys or rows. */
-  groups(from: Sql, always = false): Sql {
-    if (this.keys.length > 0) return this.over(from, sql`\nGROUP BY ${list(this.keys)}`);
-    this.column("rows", sql`count(*)`);
-    return this.over(from, always ? sql`` : sql`\nHAVING count(*) > 0`);
+  /** `groups` estimates their number. With `always`, there is one even without keys or rows. */
+  groups(input: Sql, groups: number, always = false): Sql {
+    const { keys, definitions } = this;
+    if (keys.length === 0) this.column("rows", mergedCount(sql`count(*)`));
+    const ungrouped = always ? sql`` : sql`\nHAVING count(*) > 0`;
+    const clauses = keys.length > 0 ? sql`\nGROUP BY ${list(keys)}` : ungrouped;
+    return noted(this.select(input, clauses), { kind: "group", input, keys, definitions, clauses, groups });
   }
 }
 
@@ -46,5 +50,6 @@ export function distinctOn(
   const order: SortKey[] | undefined = position && [
     { column: grouping.column("position", sql`min(${position})`), descending: false },
   ];
-  return { from: grouping.groups(relation.from), terms, rows: groupCount(relation, variables), order };
+  const rows = groupCount(relation, variables);
+  return { from: grouping.groups(relation.from, rows), terms, rows, order };
 }

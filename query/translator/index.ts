@@ -1,5 +1,8 @@
 export type { Context, GraphScope } from "./context.ts";
 export { decode } from "./decoding.ts";
+export { distribute } from "./distribution/distribute.ts";
+export type { Exchange, ExchangeKind } from "./distribution/plan.ts";
+export { noted } from "./distribution/steps.ts";
 export { checkCall } from "./expressions.ts";
 export { BUILT_INS, isGeometryType, type PlainTerm } from "./functions/built-ins.ts";
 export { geometryFunctionOf } from "./functions/geometry.ts";

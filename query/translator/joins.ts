@@ -1,4 +1,5 @@
 // Joins of solutions, in which an unbound variable agrees with anything.
+
 import {
   and,
   FALSE,
@@ -13,6 +14,7 @@ import {
   uniteRanges,
 } from "../../storage/index.ts";
 import type { Context } from "./context.ts";
+import { noted } from "./distribution/steps.ts";
 import { materialise } from "./materialising.ts";
 import { binding, filtered, NO_SOLUTION, Projection, type Relation, renamed, termIn, withTerms } from "./relation.ts";
 import { isBound, isOnly, LITERALS, NODES, narrowed, type Term, typeOf } from "./term.ts";
@@ -29,11 +31,8 @@ export function sameBound(a: Term, b: Term): Sql {
   const shared = a.kinds & b.kinds;
   const bothNodes = a.kinds & NODES && b.kinds & NODES;
   if (!(shared & LITERALS)) return bothNodes ? equal(a.id, b.id) : FALSE;
-  return bothNodes
-    ? sameOrBothUnbound(a, b)
-    : a.lex && b.lex
-      ? and(equal(a.lex, b.lex), equal(a.type, b.type))
-      : equal(a.row, b.row);
+  if (bothNodes) return sameOrBothUnbound(a, b);
+  return a.lex && b.lex ? and(equal(a.lex, b.lex), equal(a.type, b.type)) : equal(a.row, b.row);
 }
 
 /** For two forms of one variable. It is never NULL, and a hash join can use it. */
@@ -48,7 +47,7 @@ export function compatible(a: Term, b: Term): Sql {
   return or(not(isBound(a)), not(isBound(b)), sameBound(a, b));
 }
 
-export function sharedVariables(a: Relation, b: Relation): string[] {
+function sharedVariables(a: Relation, b: Relation): string[] {
   return [...a.terms.keys()].filter((variable) => termIn(a, variable).kinds !== 0 && termIn(b, variable).kinds !== 0);
 }
 
@@ -73,7 +72,7 @@ export function joinedRows(a: Size, b: Size, shared: readonly string[]): number 
 }
 
 /** The term that a variable has where two compatible solutions are merged. */
-export function mergedTerm(a: Term, b: Term): Term {
+function mergedTerm(a: Term, b: Term): Term {
   if (!a.certain || !b.certain) return a.certain ? a : b.certain ? b : firstBound([a, b]);
   const nodes = a.kinds & b.kinds & NODES || (a.kinds & NODES && b.kinds & NODES ? NODES : 0);
   const richer = (!a.decoded && b.decoded && isOnly(a, NODES)) || (!a.stored && b.stored) ? b : a;
@@ -97,6 +96,7 @@ export async function innerJoin(context: Context, a: Relation, b: Relation): Pro
   // DuckDB builds its hash table on the right, and narrows the scan on the left to the keys it finds there.
   const [probe, build] = a.rows >= b.rows ? [a, b] : [b, a];
   const from = sql`(${probe.from}\nJOIN ${build.from} ON ${condition})`;
+  noted(from, { kind: "join", left: probe, right: build, condition, isInner: true });
   const terms = new Map([...a.terms, ...b.terms].filter(([, term]) => term.kinds !== 0));
   const merged = shared.map((variable) => [variable, mergedTerm(termIn(a, variable), termIn(b, variable))] as const);
   return binding({ from, terms, rows: joinedRows(sizeOf(a), sizeOf(b), shared) }, context.names, merged);
@@ -121,6 +121,7 @@ export async function leftJoin(context: Context, left: Relation, right: Relation
     left.rows < right.rows
       ? sql`(${table}\nRIGHT JOIN ${left.from} ON ${condition})`
       : sql`(${left.from}\nLEFT JOIN ${table} ON ${condition})`;
+  noted(from, { kind: "join", left, right: { from: table, rows: right.rows }, condition });
   const rows = Math.max(left.rows, joinedRows(sizeOf(left), sizeOf(right), sharedVariables(left, right)));
   return binding({ from, terms: left.terms, rows }, context.names, added);
 }
@@ -139,7 +140,12 @@ export async function minus(
   const overlap = or(...own.map((variable) => and(isBound(termIn(left, variable)), isBound(termIn(right, variable)))));
   const condition = and(compatibility(left, right), overlap);
   if (isConstant(condition, false)) return left;
-  return { ...left, from: sql`(${left.from}\nANTI JOIN ${right.from} ON ${condition})`, isTable: false };
+  return antiJoin(left, right, condition);
+}
+
+export function antiJoin(left: Relation, right: Relation, condition: Sql): Relation {
+  const from = sql`(${left.from}\nANTI JOIN ${right.from} ON ${condition})`;
+  return { ...left, from: noted(from, { kind: "join", left, right, condition }), isTable: false };
 }
 
 /**

@@ -1,4 +1,5 @@
 // One scan of the linking tables answers `?feature link ?node . ?node serialisation ?geometry` without a join.
+
 import {
   and,
   type LinkFile,
@@ -12,6 +13,7 @@ import {
 } from "../../storage/index.ts";
 import { type Slot, variable } from "../algebra.ts";
 import type { Context } from "./context.ts";
+import { bySubject } from "./distribution/steps.ts";
 import { keyTerm } from "./materialising.ts";
 import { NO_SOLUTION, type Relation } from "./relation.ts";
 import { bindSlots } from "./slots.ts";
@@ -71,5 +73,5 @@ export function scanLinks(context: Context, scan: LinkScan, rows: number, known?
     [rowSlot, keyTerm(sql`geometry_rid`, { distinct })],
   ];
   const variables = slots.filter((slot): slot is [Slot, Term] => slot[0]?.kind === "variable");
-  return bindSlots(context, subquery(table), Math.max(1, rows * share), variables);
+  return bySubject(bindSlots(context, subquery(table), Math.max(1, rows * share), variables), link.subject);
 }

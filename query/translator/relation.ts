@@ -1,4 +1,5 @@
 import { isConstant, list, name, type Sql, sql, subquery, where } from "../../storage/index.ts";
+import { type Definition, noted } from "./distribution/steps.ts";
 import { FIELDS, type Field, mapFields, type Term, UNBOUND } from "./term.ts";
 
 export interface SortKey {
@@ -40,7 +41,7 @@ export function keeping(relation: Relation, variables: Iterable<string>): Relati
 export function filtered(relation: Relation, condition: Sql, selectivity = 1): Relation {
   if (isConstant(condition, true)) return relation;
   if (condition.kind === "value" || relation.rows === 0) return NO_SOLUTION;
-  const from = subquery(sql`FROM ${relation.from}${where(condition)}`);
+  const from = noted(subquery(sql`FROM ${relation.from}${where(condition)}`), { kind: "rows", input: relation.from });
   return { ...relation, from, rows: Math.max(1, relation.rows * selectivity), isTable: false };
 }
 
@@ -98,6 +99,7 @@ export class ColumnNames {
 /** A SELECT list under construction. */
 export class Projection {
   readonly columns: Sql[] = [];
+  protected readonly definitions: Definition[] = [];
   readonly #names: ColumnNames;
 
   constructor(names: ColumnNames) {
@@ -107,6 +109,7 @@ export class Projection {
   column(hint: string, expression: Sql): Sql {
     const column = this.#names.next(hint);
     this.columns.push(sql`${expression} AS ${column}`);
+    this.definitions.push([column, expression]);
     return column;
   }
 
@@ -122,11 +125,17 @@ export class Projection {
 
   /** The columns of `from`, and these. */
   addedTo(from: Sql): Sql {
-    return this.columns.length > 0 ? subquery(sql`SELECT *, ${list(this.columns)}\nFROM ${from}`) : from;
+    if (this.columns.length === 0) return from;
+    const query = subquery(sql`SELECT *, ${list(this.columns)}\nFROM ${from}`);
+    return noted(query, { kind: "rows", input: from, definitions: [...this.definitions] });
   }
 
   /** These columns alone. */
-  over(from: Sql, clauses: Sql = sql``): Sql {
+  over(from: Sql): Sql {
+    return noted(this.select(from), { kind: "rows", input: from, definitions: [...this.definitions], replaces: true });
+  }
+
+  protected select(from: Sql, clauses: Sql = sql``): Sql {
     return subquery(sql`SELECT ${selectList(this.columns)}\nFROM ${from}${clauses}`);
   }
 }

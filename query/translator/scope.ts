@@ -2,6 +2,7 @@ import { coalesce, type Sql, sql, subquery } from "../../storage/index.ts";
 import { freshVariable } from "../algebra.ts";
 import type { Context } from "./context.ts";
 import { decodedBy, focusOnDictionary, needsDecoding, withId, withText } from "./decoding.ts";
+import { noted } from "./distribution/steps.ts";
 import { Projection, type Relation, withTerms } from "./relation.ts";
 import { FIELDS, NODES, type Term, UNBOUND } from "./term.ts";
 
@@ -46,7 +47,7 @@ export class Scope {
     const isFenced = projection.columns.length > 0 && this.#needsFence(term);
     this.#steps.push((relation) => {
       const extended = projection.addedTo(relation.from);
-      const from = isFenced ? subquery(sql`FROM ${extended} OFFSET 0`) : extended;
+      const from = isFenced ? fenced(extended) : extended;
       return withTerms({ ...relation, from, isTable: relation.isTable && from === relation.from }, [
         [variable, settled],
       ]);
@@ -112,6 +113,10 @@ export class Scope {
     for (const step of this.#steps) if (relation.rows > 0) relation = await step(relation);
     return relation;
   }
+}
+
+function fenced(input: Sql): Sql {
+  return noted(subquery(sql`FROM ${input} OFFSET 0`), { kind: "rows", input });
 }
 
 function isLarge(expression: Sql | undefined): boolean {

@@ -2,6 +2,7 @@ import { list, type Sql, sql, subquery } from "../../storage/index.ts";
 import type { Select } from "../algebra.ts";
 import { isVolatile, variablesIn } from "../algebra-walk.ts";
 import type { Context } from "./context.ts";
+import { noted } from "./distribution/steps.ts";
 import { translateExpression } from "./expressions.ts";
 import { distinctOn } from "./grouping-terms.ts";
 import { sortKeysOf } from "./ordering.ts";
@@ -69,5 +70,7 @@ function sliced(relation: Relation, { offset, limit, slicedPer }: Select): Relat
   }
   const slice = sql`${limit === undefined ? sql`` : sql` LIMIT ${limit}`}${offset > 0 ? sql` OFFSET ${offset}` : sql``}`;
   const from = subquery(sql`${rows}${orderBy(relation.order)}${slice}`);
+  const count = offset + (limit ?? Number.POSITIVE_INFINITY);
+  if (Number.isSafeInteger(count)) noted(from, { kind: "slice", input: relation, count });
   return { ...relation, from, rows: Math.min(relation.rows, limit ?? relation.rows), isTable: false };
 }

@@ -1,11 +1,11 @@
 // GeoSPARQL's query rewriting: `?a geo:sfWithin ?b` as one spatial join between whatever has a geometry.
-import { sql } from "../../storage/index.ts";
+
 import { call, freshVariable, iri, join as joinOf, type Related, type Slot, triple, variable } from "../algebra.ts";
 import { isVolatile, namesIn, variablesIn, variablesOf } from "../algebra-walk.ts";
 import type { Context } from "./context.ts";
 import { distinctOn } from "./grouping-terms.ts";
 import { finishJoin, isCostly, joinOperands, type PendingJoin } from "./join-order.ts";
-import { compatibility, innerJoin } from "./joins.ts";
+import { antiJoin, compatibility, innerJoin } from "./joins.ts";
 import { canLink } from "./link-scan.ts";
 import { withRanges } from "./materialising.ts";
 import { type Operand, operandOf } from "./operand.ts";
@@ -162,9 +162,5 @@ async function lacking(context: Context, route: Operand, defaults: Scan, known?:
   const found = paysToLook ? await withRanges(context, all, namesIn([defaults.subject])) : all;
   const excluded = scanTriple(context, defaults, found);
   if (found.rows === 0 || excluded.rows === 0) return found;
-  return {
-    ...found,
-    from: sql`(${found.from}\nANTI JOIN ${excluded.from} ON ${compatibility(found, excluded)})`,
-    isTable: false,
-  };
+  return antiJoin(found, excluded, compatibility(found, excluded));
 }

@@ -81,6 +81,8 @@ export interface Stages {
   timedJoin(title: string, left: TimedSide, right: TimedSide, test: SpatialTest, gap: IdRange): Promise<StageResult>;
   /** Ids for those IRIs and blank nodes that the store knows. */
   findNodes(texts: readonly string[]): Promise<ReadonlyMap<string, number>>;
+  /** Has the workers run what they can of a query that names its columns, and gives the query for the rest. */
+  distribute(query: Sql): Promise<Sql>;
   materialise(title: string, query: Sql): Promise<StageResult>;
   /** For each column of a small table, ranges that cover its ids. */
   idRanges(table: Sql, columns: readonly Sql[]): Promise<IdRange[][]>;

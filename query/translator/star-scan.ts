@@ -18,6 +18,7 @@ import {
 } from "../../storage/index.ts";
 import type { Slot } from "../algebra.ts";
 import type { Context } from "./context.ts";
+import { bySubject } from "./distribution/steps.ts";
 import { innerJoin } from "./joins.ts";
 import { NO_SOLUTION, type Relation } from "./relation.ts";
 import { bindSlots } from "./slots.ts";
@@ -116,11 +117,12 @@ function scanPropertyTables(context: Context, star: Star, rows: number, known?: 
     ranges: sight.subjects,
   });
   const graph: [Slot, Term][] = first.graph?.kind === "variable" ? [[first.graph, storedNode(context, sql`g`)]] : [];
-  return bindSlots(context, subquery(table), Math.max(1, rows * sight.share), [
+  const matches = bindSlots(context, subquery(table), Math.max(1, rows * sight.share), [
     [first.subject, subject],
     ...objects,
     ...graph,
   ]);
+  return bySubject(matches, first.subject);
 }
 
 /** The subjects that the property tables do not answer for. */

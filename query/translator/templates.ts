@@ -4,6 +4,7 @@ import type { Slot, Triple } from "../algebra.ts";
 import { namesIn, slotsOf } from "../algebra-walk.ts";
 import type { Context } from "./context.ts";
 import { decode } from "./decoding.ts";
+import { noted } from "./distribution/steps.ts";
 import { constantTerm } from "./literals.ts";
 import { binding, filtered, NO_SOLUTION, type Relation, termIn, withTerms } from "./relation.ts";
 import { isBound, isNode, kinds, NODES, narrowed, type Term, UNBOUND } from "./term.ts";
@@ -32,6 +33,7 @@ export async function instantiate(
     template.length === 1
       ? solutions.from
       : sql`(${solutions.from}\nCROSS JOIN (SELECT range AS ${number} FROM range(${template.length})))`;
+  if (from !== solutions.from) noted(from, { kind: "rows", input: solutions.from });
   const isIri = (term: Term) =>
     and(isNode(term), asText && term.kinds & kinds(Kind.blank) ? not(isBlankText(term.text ?? NULL)) : TRUE);
   const isValid = template.map(({ subject, predicate, object, graph }, at) => {

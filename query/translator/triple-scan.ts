@@ -24,6 +24,7 @@ import {
 } from "../../storage/index.ts";
 import { type Slot, type Triple, variable } from "../algebra.ts";
 import type { Context } from "./context.ts";
+import { bySubject } from "./distribution/steps.ts";
 import { constantLiteral } from "./literals.ts";
 import { keyTerm } from "./materialising.ts";
 import { NO_SOLUTION, type Relation, termIn } from "./relation.ts";
@@ -152,12 +153,8 @@ export function scanTriple(context: Context, scan: Scan, known?: Relation): Rela
     [rowSlot, keyTerm(sql`rid`, { distinct: tables.rows })],
   ];
   const variables = slots.filter((slot): slot is [Slot, Term] => slot[0]?.kind === "variable");
-  return bindSlots(
-    context,
-    subquery(graphs.merges || mergesPredicates(scan) ? onceEach(triples, scan) : triples),
-    Math.max(1, rows * share),
-    variables,
-  );
+  const from = subquery(graphs.merges || mergesPredicates(scan) ? onceEach(triples, scan) : triples);
+  return bySubject(bindSlots(context, from, Math.max(1, rows * share), variables), scan.subject);
 }
 
 /** The part of some files that a scan must read, and what that tells of the ids that it will find. */

@@ -1,5 +1,6 @@
 import { type Sql, sql, subquery, unionAll } from "../../storage/index.ts";
 import type { Context } from "./context.ts";
+import { noted } from "./distribution/steps.ts";
 import { type ColumnNames, NO_SOLUTION, type Relation, selectList, termIn, typed } from "./relation.ts";
 import { type Field, mapFields, type Term } from "./term.ts";
 import { mergeTerms } from "./term-merging.ts";
@@ -52,7 +53,14 @@ export function unionOf({ names }: Context, given: readonly Relation[]): Relatio
     branches.map((branch) => (variable) => termIn(branch, variable)),
   );
   const selects = branches.map((branch, at) => sql`SELECT ${aliased(values[at], columns)}\nFROM ${branch.from}`);
-  return { from: subquery(balanced(selects)), terms, rows: branches.reduce((sum, branch) => sum + branch.rows, 0) };
+  const from = noted(subquery(balanced(selects)), {
+    kind: "union",
+    branches: branches.map(({ from: input }, at) => ({
+      input,
+      definitions: columns.map((column, place) => [column, values[at][place]]),
+    })),
+  });
+  return { from, terms, rows: branches.reduce((sum, branch) => sum + branch.rows, 0) };
 }
 
 /** DuckDB limits the depth of a statement, and a chain of unions is as deep as it is long. */

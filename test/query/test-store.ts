@@ -15,12 +15,19 @@ export interface TestStoreOptions extends StoreOptions {
 /** Gives even a few dozen triples several partitions, and each predicate a table of its own. */
 export const FINELY_DIVIDED = { partitionBytes: 2000, minTableRows: 1 };
 
+/** With PERIPLUS_TEST_DISTRIBUTED, the workers run every query, over several partitions. */
+function distributed(): StoreOptions {
+  return process.env.PERIPLUS_TEST_DISTRIBUTED
+    ? { distribute: "always", partitionBytes: FINELY_DIVIDED.partitionBytes }
+    : {};
+}
+
 const opened = new Map<Store, string>();
 
 export async function openTestStore({ layout, folderName = "store", ...options }: TestStoreOptions = {}) {
   const folder = mkdtempSync(join(tmpdir(), "periplus-test-"));
   const cluster = process.env.PERIPLUS_TEST_CLUSTER || undefined;
-  const store = await Store.open(join(folder, folderName), { create: true, cluster, ...options });
+  const store = await Store.open(join(folder, folderName), { create: true, cluster, ...distributed(), ...options });
   opened.set(store, folder);
   const wanted = layout ?? (process.env.PERIPLUS_TEST_LAYOUT as Layout) ?? LAYOUTS[0];
   if ((await store.info()).layout !== wanted) await store.compact({ layout: wanted });

@@ -1,0 +1,49 @@
+// The scratch files of queries whose tasks run on other machines, which see nothing but the store's folder.
+import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { messageOf, PeriplusError } from "../rdf/index.ts";
+import { heldClaims, stakeClaim } from "./claims.ts";
+
+export const QUERY_SCRATCH = "query-scratch";
+const CLAIMS = "claims";
+
+export interface ScratchFolder {
+  path: string;
+  remove(): void;
+}
+
+/** A folder for one query, named after the claim that keeps it from being collected. */
+export function openQueryScratch(store: string): ScratchFolder {
+  try {
+    collectQueryScratch(store);
+    const claim = stakeClaim(join(store, QUERY_SCRATCH, CLAIMS), "query");
+    const path = join(store, QUERY_SCRATCH, claim.name);
+    mkdirSync(path);
+    const remove = () => {
+      claim.release();
+      removeIfPossible(path);
+    };
+    return { path, remove };
+  } catch (error) {
+    const message = `A distributed query must be able to write in the store's folder: ${messageOf(error)}`;
+    throw new PeriplusError("store", message, { cause: error });
+  }
+}
+
+/** Removes the folders whose coordinators have died. */
+export function collectQueryScratch(store: string): void {
+  const root = join(store, QUERY_SCRATCH);
+  if (!existsSync(root)) return;
+  // A claim is staked before its folder is made, so the claims are read last.
+  const folders = readdirSync(root).filter((entry) => entry !== CLAIMS);
+  const held = new Set(heldClaims(join(root, CLAIMS)).map(({ name }) => name));
+  for (const folder of folders) if (!held.has(folder)) removeIfPossible(join(root, folder));
+}
+
+function removeIfPossible(folder: string): void {
+  try {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  } catch {
+    // A cancelled task may still be writing there. Without a claim, the folder goes with the next collection.
+  }
+}
