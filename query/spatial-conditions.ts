@@ -121,7 +121,7 @@ function testOf(call: Call, wanted: boolean): SpatialTest | Negation | undefined
 
 function topologicalTestOf({ name, args }: Call): TopologicalTest | undefined {
   const relation = relationOfFunction(name);
-  if (relation) return { kind: "relation", relation };
+  if (relation && args.slice(2).every((unit) => textOf(unit) !== undefined)) return { kind: "relation", relation };
   const pattern = RELATE.includes(name) ? textOf(args[2]) : undefined;
   return pattern === undefined ? undefined : { kind: "pattern", pattern: pattern.toUpperCase() };
 }

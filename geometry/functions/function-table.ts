@@ -58,7 +58,7 @@ const IN_BOTH: Record<string, Row> = {
   symDifference: row([G, G], G, (a, b) => overlayOf("SymDifference", a, b)),
   buffer: row([G, "double", IRI], G, buffer),
   transform: row([G, IRI], G, transform),
-  distance: row([G, G, IRI], "double", distanceIn),
+  distance: row([G, G, IRI], "double", (a, b, unit = UOM.metre) => distanceIn(a, b, unit), 2),
   dimension: row([G], "integer", ({ wkb }) => dimensionOf(decodeWkb(wkb))),
   isEmpty: row([G], "boolean", ({ wkb }) => envelopeOf(wkb) === undefined),
   isSimple: row([G], "boolean", isSimple),

@@ -4,11 +4,13 @@ import type { Geometry } from "../geometry.ts";
 import { type MatrixRule, patternRule, RELATION_BY_FUNCTION, relationRule } from "./relations.ts";
 import { pairTester } from "./scalar-pairs.ts";
 
+/** Published queries pass a unit to a relation, as they do to `distance`. No relation depends on it. */
 function relationFunction(iri: string, rule: MatrixRule): GeometryFunction {
   const test = pairTester();
   return {
     iri,
-    parameters: ["geometry", "geometry"],
+    parameters: ["geometry", "geometry", "anyURI"],
+    required: 2,
     result: "boolean",
     evaluate: (a, b) => test(a as Geometry, b as Geometry, rule),
   };

@@ -57,6 +57,7 @@ describe("the index gives the unindexed answer", () => {
       `${having("a", "Plot")} FILTER(strdf:mbbWithin(?wa, ${BOX}))`,
       `${A} FILTER(geof:sfTouches(?wa, ${BOX}) || geof:sfContains(${BOX}, ?wa) || ${TO_HERE} < 9e4)`,
       `${A} FILTER(${TO_HERE} < 60000)`,
+      `${A} FILTER(geof:distance(?wa, ${HERE}) < 60000 && geof:sfWithin(?wa, ${BOX}, uom:metre))`,
       `${A} FILTER(60000 >= geof:metricDistance(${HERE}, ?wa))`,
       `${A} FILTER(!(${TO_HERE} > 60000))`,
       `${A} FILTER(${TO_HERE} = 0)`,
