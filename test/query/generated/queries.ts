@@ -188,6 +188,12 @@ export class RequestWriter {
     return GRAPHS.map((graph) => `{ ${inOne(graph)} VALUES ${name} { ${graph} } }`).join(" UNION ");
   }
 
+  /** oxigraph pushes a filter into a subquery, where it sees variables that are not projected. LIMIT stops that. */
+  #subquery(depth: number): string {
+    const subquery = `{ ${this.#select(depth - 1, "").text} }`;
+    return this.#forOracle ? `{ SELECT * ${subquery} LIMIT 1000000 }` : subquery;
+  }
+
   #group(depth: number): string {
     const chance = this.#chance;
     const inner = () => this.#group(depth - 1);
@@ -199,7 +205,7 @@ export class RequestWriter {
       [2 * nested, () => `${inner()} UNION ${inner()}`],
       [nested, inner],
       [2 * nested * outsideExists, () => this.#graph(depth)],
-      [2 * nested * outsideExists, () => `{ ${this.#select(depth - 1, "").text} }`],
+      [2 * nested * outsideExists, () => this.#subquery(depth)],
     ];
     const follower = () =>
       chance.weighted(
