@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { LAYERS } from "./layer-order.js";
 
 const COMPILER = "node_modules/typescript/bin/tsc";
+const BUNDLER = "node_modules/vite/bin/vite.js";
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), ".."));
 const manifest = readJson("package.json");
@@ -57,6 +58,7 @@ function build() {
     }
     removeOrphans(folder);
   }
+  run(process.execPath, [BUNDLER, "build", "web", "--logLevel", "warn"]);
   chmodSync(manifest.bin.periplus, 0o755);
 }
 

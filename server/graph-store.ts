@@ -92,7 +92,7 @@ async function documentsOf(exchange: Exchange): Promise<DataInput[]> {
 
 async function partsOf({ request, settings }: Exchange): Promise<DataInput[]> {
   const headers = { "content-type": request.headers["content-type"] ?? "" };
-  const body = new Response(await bodyBytes(request, settings.maxRequestSize), { headers });
+  const body = new Response(new Uint8Array(await bodyBytes(request, settings.maxRequestSize)), { headers });
   const form = await body.formData().catch(() => undefined);
   const parts = [...(form ?? [])].map(async ([name, part]): Promise<DataInput> => {
     if (typeof part === "string") return { data: part, name };

@@ -7,12 +7,12 @@ import { messageOf } from "../rdf/index.ts";
 import { type Exchange, handler, type Service } from "./exchange.ts";
 import { Gate } from "./gate.ts";
 import { graphStore } from "./graph-store.ts";
-import { sendHomePage } from "./home-page.ts";
 import { HttpError, sendError } from "./http-errors.ts";
 import { addMonitoring } from "./monitoring.ts";
 import { type ServerSettings, withDefaults } from "./settings.ts";
 import { sparqlEndpoint } from "./sparql-protocol.ts";
 import { strabonQuery, strabonStore, strabonUpdate } from "./strabon.ts";
+import { addWorkbench } from "./workbench/routes.ts";
 
 export interface RunningServer {
   /** Without a slash at its end. */
@@ -84,7 +84,7 @@ async function application(service: Service): Promise<FastifyInstance> {
     zlibOptions: { level: 1 },
     customTypes: (type) => !type.includes("parquet"),
   });
-  app.get("/", handler(service, sendHomePage));
+  addWorkbench(app, service);
   const method = ["GET", "HEAD", "POST", "PUT", "DELETE", "PATCH"];
   for (const [paths, respond] of ENDPOINTS) {
     for (const url of paths) app.route({ method, url, handler: handler(service, respond) });

@@ -1,4 +1,5 @@
 import { availableParallelism } from "node:os";
+import { fileURLToPath } from "node:url";
 import type { QueryOptions } from "../index.ts";
 
 export interface ServerSettings {
@@ -23,12 +24,20 @@ export interface ServerSettings {
   maxQueue: number;
   /** Milliseconds that requests under way get to finish when the server closes. */
   shutdownGrace: number;
+  /** The workbench's base map, as a URL with {z}, {x} and {y}. Without one it draws Natural Earth. */
+  tileUrl?: string;
+  /** Shown on the map with those tiles. */
+  tileCredit?: string;
+  /** Where Vite has built the workbench. */
+  workbenchFolder: string;
   logLevel: string;
   /** Takes the log, a line of JSON at a time. */
   logStream: { write(line: string): void };
   /** For every query and update, as far as a request does not say otherwise. */
   queryOptions: Omit<QueryOptions, "signal" | "timeout">;
 }
+
+const BUILT_WORKBENCH = new URL(import.meta.url.endsWith(".ts") ? "../dist/web" : "../web", import.meta.url);
 
 export function withDefaults(given: Partial<ServerSettings>): ServerSettings {
   return {
@@ -41,6 +50,7 @@ export function withDefaults(given: Partial<ServerSettings>): ServerSettings {
     maxQueries: Math.max(8, availableParallelism()),
     maxQueue: 128,
     shutdownGrace: 10_000,
+    workbenchFolder: fileURLToPath(BUILT_WORKBENCH),
     logLevel: "info",
     logStream: process.stderr,
     queryOptions: {},

@@ -1,5 +1,6 @@
 // https://www.w3.org/TR/sparql11-protocol/
 import type { QueryOptions } from "../index.ts";
+import type { QueryResult } from "../query/index.ts";
 import { isAbsoluteIri } from "../rdf/index.ts";
 import { type Exchange, methodNotAllowed } from "./exchange.ts";
 import { HttpError } from "./http-errors.ts";
@@ -8,6 +9,7 @@ import { FORM } from "./parameters.ts";
 import { checkCharset, mediaTypeOf } from "./request-body.ts";
 import { sendServiceDescription } from "./service-description.ts";
 import { sendResult } from "./streaming.ts";
+import { prefixesUsedIn } from "./used-prefixes.ts";
 
 const DIRECT_TYPES = new Map([
   ["application/sparql-query", "query"],
@@ -47,18 +49,28 @@ export async function readParameters(exchange: Exchange): Promise<void> {
 }
 
 export async function runQuery(exchange: Exchange, offers: Record<keyof typeof OFFERS, Offer[]> = OFFERS) {
-  const { store, parameters, reply } = exchange;
-  const sparql = parameters.required("query");
-  const options = optionsOf(exchange, "default-graph-uri", "named-graph-uri");
-  await exchange.beginRead();
-  if (parameters.flag("explain")) {
+  if (exchange.parameters.flag("explain")) {
+    const { sparql, options } = await admitQuery(exchange);
     const { format } = negotiate(exchange, EXPLANATION_OFFERS);
-    const explanation = await store.explain(sparql, options);
-    return void reply.send(format === "json" ? explanation : explanation.text);
+    const explanation = await exchange.store.explain(sparql, options);
+    return void exchange.reply.send(format === "json" ? explanation : explanation.text);
   }
-  const result = await store.query(sparql, options);
+  const result = await startQuery(exchange);
   const offer = negotiate(exchange, offers[result.form]);
   await sendResult(exchange, offer, result.serialize(offer.format));
+}
+
+export async function startQuery(exchange: Exchange): Promise<QueryResult> {
+  const { sparql, options } = await admitQuery(exchange);
+  return exchange.store.query(sparql, options);
+}
+
+/** Reads the request's query, and waits for its turn. */
+async function admitQuery(exchange: Exchange): Promise<{ sparql: string; options: QueryOptions }> {
+  const sparql = exchange.parameters.required("query");
+  const options = optionsOf(exchange, "default-graph-uri", "named-graph-uri");
+  await exchange.beginRead();
+  return { sparql, options: { ...options, prefixes: prefixesUsedIn(sparql, options.prefixes) } };
 }
 
 export async function runUpdate(exchange: Exchange, sparql: string, status = 204): Promise<void> {

@@ -35,7 +35,9 @@ export function addDemo(program: Command): void {
   const command = program
     .command("demo")
     .summary("load the world's countries and cities, join them, and serve them")
-    .description("Load the world's countries and cities, answer a spatial join, and serve the store.")
+    .description(
+      "Load the world's countries, its cities and a week of earthquakes, answer a spatial join, and serve the store.",
+    )
     .option("--store <folder>", "where the store is kept between runs", ".demo")
     .option("--no-serve", "stop after the answer")
     .addHelpText("after", examples("periplus demo", "periplus demo --port 8080"))
@@ -46,18 +48,20 @@ export function addDemo(program: Command): void {
 function demo(flags: Flags, command: Command): Promise<void> {
   if (process.env.npm_lifecycle_event === "start") stopWithParent();
   return withNewOrOldStore(flags.store, flags, async (store, signal) => {
-    const { CREDIT, demoTriples } = await import("../demo/dataset.ts");
+    const { CREDIT, DEMO_LINKS, demoTriples } = await import("../demo/dataset.ts");
     console.error(CREDIT);
     if ((await store.info()).triples === 0) {
       console.error(`Loading them into ${store.path}`);
       const input = { data: demoTriples(), format: "nt", name: "the demo data" } as const;
       printLoadReport(await new ProgressBar().during((onProgress) => store.load(input, { signal, onProgress })));
+      await store.link({ ...DEMO_LINKS, signal });
     }
     await answerJoin(store, signal);
     if (!flags.serve) return;
     const server = await listen(store, flags, command.getOptionValueSource("port") === "default");
     announce(server, false);
-    console.log(`\nTry the places within 3 km of the centre of Athens:\n`);
+    console.log(`\nOpen ${server.url}/ in a browser for the map.`);
+    console.log(`\nOr try the places within 3 km of the centre of Athens:\n`);
     console.log(
       `curl ${server.url}/sparql -d format=geojson --data-urlencode 'query=${NEARBY}'\n\nCtrl-C stops the server.`,
     );

@@ -15,7 +15,9 @@ export function addServe(program: Command): void {
   const command = program
     .command("serve")
     .summary("serve a store over HTTP")
-    .description("Serve /sparql, /store, /health and /metrics. The server is read-only unless it has a token.")
+    .description(
+      "Serve the workbench, /sparql, /store, /health and /metrics. The server is read-only unless it has a token.",
+    )
     .argument("<store>", "the store's folder")
     .addHelpText(
       "after",
@@ -33,6 +35,14 @@ export function addServe(program: Command): void {
     setting("--no-cors", "do not let pages on other origins read"),
     setting("--log-level <level>", "of the JSON log on standard error (default: info)").choices(LOG_LEVELS),
   ]);
+  withOptions(command, "Workbench", [
+    setting(
+      "--tile-url <url>",
+      "base map tiles, with {z}, {x} and {y} (default: built-in Natural Earth)",
+      parseTileUrl,
+    ),
+    setting("--tile-credit <text>", "the attribution that the map shows for those tiles"),
+  ]);
   withOptions(command, "Limits", [
     setting(
       "--max-queries <count>",
@@ -49,6 +59,13 @@ export function addServe(program: Command): void {
 function parseToken(text: string): string {
   if (text.trim() === "") throw new InvalidArgumentError("A token cannot be empty.");
   return text.trim();
+}
+
+/** The host goes into the page's content security policy, so it cannot vary. */
+function parseTileUrl(text: string): string {
+  const hasPlaces = [/\{z\}/, /\{x\}/, /\{-?y\}/].every((place) => place.test(text));
+  if (hasPlaces && /^[\w.:[\]-]+$/.test(new URL(parseHttpUrl(text)).host)) return text;
+  throw new InvalidArgumentError("Give a URL on one host, such as https://tiles.example.org/{z}/{x}/{y}.png.");
 }
 
 async function serve(path: string, flags: Flags): Promise<void> {

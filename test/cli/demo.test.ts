@@ -25,7 +25,7 @@ it("loads once, answers a spatial join, and serves the example it prints", async
   const folder = mkdtempSync(join(tmpdir(), "periplus-test-"));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   const first = await run(folder, ["demo", "--no-serve"]);
-  expect(first).toMatchObject({ code: 0, stderr: expect.stringMatching(/GeoNames.*Loaded 677,129 triples/s) });
+  expect(first).toMatchObject({ code: 0, stderr: expect.stringMatching(/GeoNames.*Loaded 687,203 triples/s) });
   expect(first.stdout).toMatch(/─\nUnited States of America +1\d{4} /);
 
   const { child, printed, finished } = start(folder, ["demo"], { env: { PORT: "0" } });
