@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync, renameSync, writeFileSync } from "node:fs";
+import { draftOf } from "../storage/index.ts";
 
 /** A task's output. It appears whole or not at all, so the task can run twice. */
 export class ScratchFile {
@@ -9,7 +10,7 @@ export class ScratchFile {
 
   constructor(path: string) {
     this.#path = path;
-    this.#unfinishedPath = `${path}.${process.pid}`;
+    this.#unfinishedPath = draftOf(path);
     this.#file = openSync(this.#unfinishedPath, "w");
   }
 

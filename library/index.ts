@@ -14,4 +14,11 @@ export type { ResourceOptions } from "./resources.ts";
 export { type CompactOptions, type LoadOptions, type LoadReport, Store, type StoreOptions } from "./store.ts";
 export type { StoreInfo } from "./store-info.ts";
 export * from "./transform.ts";
-export { type RunningWorker, startWorker, type TaskEvent, type WorkerOptions } from "./worker.ts";
+export {
+  listWorkers,
+  type RunningWorker,
+  startWorker,
+  type TaskEvent,
+  type WorkerDescription,
+  type WorkerOptions,
+} from "./worker.ts";

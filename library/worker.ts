@@ -2,11 +2,19 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { PeriplusError } from "../rdf/index.ts";
-import { AllowedFolders, isInside, joinCluster, realPath, type TaskEvent } from "../workers/index.ts";
+import { SHARED_SCRATCH } from "../storage/index.ts";
+import {
+  AllowedFolders,
+  isInside,
+  joinCluster,
+  realPath,
+  type TaskEvent,
+  type WorkerDescription,
+  workersOf,
+} from "../workers/index.ts";
 import { clusterSettings, type ResourceOptions, resourcesFor } from "./resources.ts";
-import { SHARED_SCRATCH } from "./shared-scratch.ts";
 
-export type { TaskEvent };
+export type { TaskEvent, WorkerDescription };
 
 export interface WorkerOptions extends ResourceOptions {
   cluster: string;
@@ -25,7 +33,11 @@ export interface RunningWorker {
 }
 
 const WRITTEN_FIELDS = new Set(["folder", "output", "scratch", "stem"]);
-const TEXT_FIELDS = new Set(["label", "value", "text", "sql", "iterator", "reference", "name", "delimiter"]);
+const TEXT_FIELDS = new Set([
+  ...["label", "name", "names", "columns", "delimiter", "nulls", "file", "query", "password"],
+  ...["iterator", "reference", "references", "requires", "texts", "value", "base", "graph", "prefix"],
+  ...["sql", "lex", "type", "datatype", "crs"],
+]);
 
 /**
  * Makes this process a worker of a cluster.
@@ -37,6 +49,11 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const { onTask, onWarning } = options;
   const settings = { ...clusterSettings(options.cluster, options), ...resourcesFor(options) };
   return joinCluster({ ...settings, folders: allowedFolders(options), onTask, onWarning });
+}
+
+/** The workers that are connected to a cluster and not frozen. */
+export async function listWorkers(cluster: string, options: ResourceOptions = {}): Promise<WorkerDescription[]> {
+  return workersOf(clusterSettings(cluster, options));
 }
 
 export function allowedFolders(given: Pick<WorkerOptions, "stores" | "inputs">): AllowedFolders {

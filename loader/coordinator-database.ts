@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { Database, type Session, withTaskSession } from "../storage/index.ts";
 import { inlineExecutor } from "../workers/index.ts";
@@ -15,7 +16,8 @@ export async function withCoordinatorSession<T>(
 ): Promise<T> {
   if (settings.executor === inlineExecutor) return withTaskSession(work);
   const memory = coordinatorMemory(settings);
-  const threads = Math.max(1, Math.min(settings.executor.concurrency, Math.floor(memory / MEMORY_PER_THREAD)));
+  const cores = settings.executor.isRemote ? availableParallelism() : settings.executor.concurrency;
+  const threads = Math.max(1, Math.min(cores, Math.floor(memory / MEMORY_PER_THREAD)));
   const database = await Database.open({ memory, threads, spillFolder: join(scratch, "spill") });
   try {
     return await database.withSession(work, signal);

@@ -1,5 +1,6 @@
 import type { AnyTask } from "../workers/index.ts";
 import { writeLinks } from "./linking-tables.ts";
+import { NUMBERING_TASKS } from "./numbering.ts";
 import { writePairs } from "./pair-loading.ts";
 import { writePartition } from "./partition-writer.ts";
 import { readDocument, readLines, readTermColumns } from "./read-tasks.ts";
@@ -22,6 +23,7 @@ export const LOADER_TASKS: readonly AnyTask[] = [
   readLines,
   readDocument,
   readTermColumns,
+  ...NUMBERING_TASKS,
   routeChunk,
   writePartition,
   writeLinks,

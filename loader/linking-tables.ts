@@ -64,7 +64,7 @@ export const writeLinks = defineTask<LinkJob, LinkFile[]>("loader.write-links", 
         ORDER BY geometry.p, edge.rid`,
     );
     if (file.rows === 0) {
-      await rm(join(folder, path));
+      await rm(join(folder, path), { force: true });
       return [];
     }
     const table = readParquet([join(folder, path)]);

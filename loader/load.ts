@@ -1,5 +1,4 @@
 import { rm } from "node:fs/promises";
-import { join } from "node:path";
 import {
   dictionaryRows,
   type IdRange,
@@ -15,7 +14,6 @@ import {
   withTaskSession,
 } from "../storage/index.ts";
 import { inlineExecutor, runAll, type Task } from "../workers/index.ts";
-import { withCoordinatorSession } from "./coordinator-database.ts";
 import { extractFor } from "./existing-rows.ts";
 import { linkJobs, writeLinks } from "./linking-tables.ts";
 import { type LoadProgress, type LoadSettings, partitionBytes } from "./load-settings.ts";
@@ -54,7 +52,7 @@ export async function loadSources(
   const { chunks, ...report } = reading;
   if (chunks.length === 0) return { ...report, added: 0, addedGeometries: 0 };
   const segment = await new SegmentBuilder(transaction, settings, scratch, reading).build();
-  await rm(scratch, { recursive: true, force: true });
+  await rm(scratch, { recursive: true, force: true, maxRetries: 3 });
   const addedGeometries = rowsIn(segment.geometries);
   const added = rowsIn(segment.triples) + addedGeometries;
   if (added > 0) await transaction.addSegment(segment);
@@ -80,17 +78,17 @@ class SegmentBuilder {
   async build(): Promise<Segment> {
     const { chunks, statements } = this.#reading;
     const segment = await this.#transaction.startSegment();
-    const mappingPath = join(this.#scratch, "mapping.parquet");
-    this.#report("numbering", 0);
-    const { weights, ...nodes } = await withCoordinatorSession(
-      this.#settings,
-      this.#scratch,
-      this.#transaction.signal,
-      (session) => numberNodes(session, this.#before, segment.name, chunks, mappingPath),
-    );
+    const { weights, mappingPaths, ...nodes } = await numberNodes({
+      transaction: this.#transaction,
+      settings: this.#settings,
+      scratch: this.#scratch,
+      segmentName: segment.name,
+      chunks,
+      onProgress: (fraction) => this.#report("numbering", fraction),
+    });
     const totalBytes = weights.reduce((sum, block) => sum + block.bytes, 0);
     const starts = partitionStarts(weights, partitionBytes(this.#settings, totalBytes));
-    const routings = chunks.map((chunk, chunkNumber) => ({ chunk, chunkNumber, mappingPath, starts }));
+    const routings = chunks.map((chunk, at) => ({ chunk, chunkNumber: at, mappingPath: mappingPaths[at], starts }));
     const routed = (await this.#runPhase("routing", routeChunk, routings)).flat();
     await Promise.all(chunks.flatMap((chunk) => [chunk.rows.path, chunk.nodes, chunk.edges]).map((path) => rm(path)));
     const partitions = await this.#runPhase("writing", writePartition, this.#partitionJobs(segment, starts, routed));

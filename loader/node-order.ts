@@ -1,11 +1,9 @@
-// The order in which new nodes get their ids: by time bucket, then along the curve.
+// The order in which new nodes get their ids: by time bucket, then along the curve. Samples cut it into ranges.
 import { CURVE_KEYS } from "../geometry/index.ts";
-import { cases, readParquet, type Session, type Sql, sql, subquery, toSql } from "../storage/index.ts";
-import type { ChunkFiles } from "./chunk.ts";
-import { ATTACHED_PLACES, FEATURE_PLACES, LACKS_PLACE, NO_PLACE, NO_TIME, PASSES_TIME } from "./placement.ts";
-
-/** A node's key across chunks is its chunk's number times this, plus its key in the chunk. */
-export const KEYS_PER_CHUNK = 2 ** 28;
+import { cases, type Sql, sql, subquery, toSql } from "../storage/index.ts";
+import { defineStage, type Exchange } from "./exchange.ts";
+import type { Outline } from "./node-gathering.ts";
+import { ATTACHED_PLACES, FEATURE_PLACES, NO_PLACE, NO_TIME } from "./placement.ts";
 
 /**
  * A bucket holds about eight row groups of features, however long the history is, so a window of time costs the same
@@ -14,80 +12,100 @@ export const KEYS_PER_CHUNK = 2 ** 28;
 const BUCKET_NODES = 2 ** 18;
 const FEWEST_BUCKETS = 8;
 const SAMPLED_TIMES = 200_000;
+/** Makes the ranges equal to within a few percent. */
+const SAMPLED_PER_RANGE = 2000;
 
-/** The rows of `nodes` that are not `known`, in the order of their ids. */
-export async function newNodesInOrder(session: Session, chunks: readonly ChunkFiles[]): Promise<Sql> {
-  const hasTimes = chunks.some((chunk) => chunk.hasTimes);
-  const spreads = chunks.length > 1 && chunks.some((chunk) => chunk.edgeCount > 0);
-  if (spreads) await spreadAcrossChunks(session, chunks, hasTimes);
+export interface NodeOrder {
+  /** Where each time bucket but the first starts. */
+  times: number[];
+  /** Where each range but the first starts. */
+  splitters: { bucket: number; position: number; key: number }[];
+}
+
+/** The nodes of this part that the store does not know, as (key, text, hash, weight, position, time). */
+export function newNodes(exchange: Exchange, { spreads, hasOldNodes }: Outline): Sql {
   const isFeature = sql`least(place, found_place) BETWEEN ${FEATURE_PLACES} AND ${ATTACHED_PLACES - 1}`;
   const located = spreads
     ? sql`
       SELECT key, text, hash, weight, least(place, found_place) AS place,
         coalesce(time, passed_time, found_time, CASE WHEN NOT ${isFeature} THEN feature_time END) AS time
-      FROM nodes LEFT JOIN found USING (key)`
-    : sql`SELECT key, text, hash, weight, place, coalesce(time, passed_time) AS time FROM nodes`;
-  const fresh = subquery(sql`FROM ${subquery(located)} ANTI JOIN known USING (key)`);
-  const bucket = hasTimes ? sql`${bucketOf(await bucketStarts(session, fresh))} NULLS LAST,` : sql``;
-  return sql`
-    SELECT key, text, hash, weight FROM ${fresh}
-    ORDER BY ${bucket} CASE WHEN place < ${NO_PLACE} THEN place % ${CURVE_KEYS} ELSE place END, key`;
+      FROM ${exchange.own("nodes")} LEFT JOIN ${exchange.own("found")} USING (key)`
+    : sql`SELECT key, text, hash, weight, place, coalesce(time, passed_time) AS time FROM ${exchange.own("nodes")}`;
+  return subquery(sql`
+    SELECT key, text, hash, weight, time,
+      CASE WHEN place < ${NO_PLACE} THEN place % ${CURVE_KEYS} ELSE place END AS position
+    FROM ${subquery(located)} ${hasOldNodes ? sql`ANTI JOIN ${exchange.received("known")} USING (key)` : sql``}`);
 }
 
-/** Makes `found`: what passes along the edges whose two ends were described in different chunks. */
-function spreadAcrossChunks(session: Session, chunks: readonly ChunkFiles[], hasTimes: boolean): Promise<void> {
-  const chunkBase = sql`file_index::BIGINT * ${KEYS_PER_CHUNK}`;
-  return session.run(sql`
-    CREATE TEMP TABLE edges AS
-    SELECT coalesce(subjects.key, subject) AS subject, coalesce(objects.key, object) AS object, role
-    FROM (
-      SELECT ${chunkBase} + subject AS subject, ${chunkBase} + object AS object, role
-      FROM ${readParquet(chunks.map((chunk) => chunk.edges))} WHERE ${hasTimes} OR role & ${LACKS_PLACE} > 0
-    )
-    LEFT JOIN aliases subjects ON subject = subjects.alias
-    LEFT JOIN aliases objects ON object = objects.alias;
+/** Settles where the nodes lie, and samples them. Tells how many have a time. */
+export const sampleNodes = defineStage("loader.sample-nodes", async (exchange, outline: Outline) => {
+  if (outline.spreads) {
+    await exchange.keep(
+      "found",
+      sql`
+        SELECT key, min(found_place) AS found_place, min(found_time) AS found_time, min(feature_time) AS feature_time
+        FROM (
+          SELECT key, found_place, found_time, NULL AS feature_time FROM ${exchange.own("pointers")}
+          UNION ALL
+          SELECT object, found_place, NULL, feature_time FROM ${exchange.received("attachments")}
+        ) GROUP BY key`,
+    );
+  }
+  const nodes = newNodes(exchange, outline);
+  if (exchange.parts > 1) {
+    await exchange.keep("sample", sampleOf(sql`SELECT key, position, time FROM ${nodes}`, SAMPLED_PER_RANGE));
+  }
+  if (!outline.hasTimes) return 0;
+  const times = sql`SELECT time FROM ${nodes} WHERE time IS NOT NULL`;
+  await exchange.send("times", sampleOf(times, Math.ceil(SAMPLED_TIMES / exchange.parts)), toSql(0));
+  const [{ count }] = await exchange.session.rows<{ count: number }>(sql`SELECT count(*) AS count FROM (${times})`);
+  return count;
+});
 
-    CREATE TEMP TABLE pointers AS
-    SELECT subject AS key, ${FEATURE_PLACES} + min(place) FILTER (place < ${FEATURE_PLACES}) AS found_place,
-      min(time) FILTER (role & ${PASSES_TIME} > 0) AS found_time
-    FROM edges JOIN nodes ON object = key GROUP BY subject;
-
-    CREATE TEMP TABLE anchors AS
-    SELECT key, least(place, found_place) % ${CURVE_KEYS} AS position, coalesce(time, passed_time, found_time) AS time
-    FROM nodes JOIN pointers USING (key) WHERE least(place, found_place) < ${ATTACHED_PLACES};
-
-    CREATE TEMP TABLE found AS
-    SELECT key, min(found_place) AS found_place, min(found_time) AS found_time, min(feature_time) AS feature_time
-    FROM (
-      SELECT key, found_place, found_time, NULL AS feature_time FROM pointers
-      UNION ALL
-      SELECT object, ${ATTACHED_PLACES} + position, NULL, time FROM edges JOIN anchors ON subject = key
-    ) GROUP BY key;
-
-    DROP TABLE edges; DROP TABLE pointers; DROP TABLE anchors`);
+function sampleOf(rows: Sql, size: number): Sql {
+  return sql`FROM ${subquery(rows)} USING SAMPLE reservoir(${size} ROWS) REPEATABLE (1)`;
 }
 
-/** Where each bucket but the first starts, so that all hold about equally many nodes. */
-async function bucketStarts(session: Session, nodes: Sql): Promise<number[]> {
-  const times = subquery(sql`SELECT time FROM ${nodes} WHERE time IS NOT NULL`);
-  const [{ count }] = await session.rows<{ count: number }>(sql`SELECT count(*) AS count FROM ${times}`);
-  const buckets = Math.max(FEWEST_BUCKETS, Math.round(count / BUCKET_NODES));
-  const starts = await session.rows<{ time: number }>(sql`
-    SELECT DISTINCT min(time) AS time
+/** On the coordinator: buckets that hold about equally many nodes, and as many equal ranges as there are parts. */
+export async function chooseOrder(exchange: Exchange, timedNodes: number): Promise<NodeOrder> {
+  const { session, parts } = exchange;
+  const buckets = Math.max(FEWEST_BUCKETS, Math.round(timedNodes / BUCKET_NODES));
+  const starts =
+    timedNodes === 0
+      ? []
+      : await session.rows<{ time: number }>(sql`
+        SELECT DISTINCT min(time) AS time
+        FROM (SELECT time, ntile(${buckets}) OVER (ORDER BY time) AS bucket FROM ${exchange.all("times")})
+        WHERE bucket > 1 GROUP BY bucket ORDER BY time`);
+  const times = starts.map(({ time }) => time);
+  if (parts === 1) return { times, splitters: [] };
+  const splitters = await session.rows<NodeOrder["splitters"][number]>(sql`
+    SELECT DISTINCT ON (part) bucket, position, key
     FROM (
-      SELECT time, ntile(${buckets}) OVER (ORDER BY time) AS bucket
-      FROM (FROM ${times} USING SAMPLE reservoir(${SAMPLED_TIMES} ROWS) REPEATABLE (1))
-    ) WHERE bucket > 1 GROUP BY bucket ORDER BY time`);
-  return starts.map(({ time }) => time);
+      SELECT *, ntile(${parts}) OVER (ORDER BY bucket, position, key) AS part
+      FROM (SELECT ${timeBucket(times)} AS bucket, position, key FROM ${exchange.all("sample")})
+    ) WHERE part > 1 ORDER BY part, bucket, position, key`);
+  return { times, splitters };
 }
 
-/** A binary search among the starts. */
-function bucketOf(starts: readonly number[]): Sql {
-  const search = (first: number, last: number): Sql => {
-    const middle = (first + last) >> 1;
-    return first === last
-      ? toSql(first)
-      : cases([[sql`time < ${starts[middle]}`, search(first, middle)]], search(middle + 1, last));
-  };
-  return cases([[sql`time < ${NO_TIME}`, search(0, starts.length)]]);
+/** Nodes without a time come after all others. */
+export function timeBucket(starts: readonly number[]): Sql {
+  const search = binarySearch(starts.map((start) => sql`time < ${start}`));
+  return cases([[sql`time < ${NO_TIME}`, search]], starts.length + 1);
+}
+
+export function rangeInOrder(splitters: NodeOrder["splitters"]): Sql {
+  return binarySearch(
+    splitters.map(
+      ({ bucket, position, key }) => sql`
+        bucket < ${bucket} OR bucket = ${bucket} AND (position < ${position} OR position = ${position} AND key < ${key})`,
+    ),
+  );
+}
+
+/** The number of the first test that holds, where all later ones hold too. */
+function binarySearch(tests: readonly Sql[], first = 0, last = tests.length): Sql {
+  const middle = (first + last) >> 1;
+  if (first === last) return toSql(first);
+  return cases([[tests[middle], binarySearch(tests, first, middle)]], binarySearch(tests, middle + 1, last));
 }

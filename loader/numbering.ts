@@ -1,29 +1,48 @@
-// Gives every node of every chunk its id. These are the only steps that see all nodes, and DuckDB spills them to disk.
+// Gives every node of every chunk its id. On a cluster each stage is a task for each part, and none sees all nodes.
+// On one machine there is a single part, in one DuckDB that uses all cores and spills to disk.
+import { join } from "node:path";
 import {
   type DictionaryFile,
-  dictionaryRows,
-  type IdRange,
+  dictionaryFiles,
   type LookupFile,
-  ROW_GROUP_ROWS,
-  readParquet,
-  type Session,
-  type Snapshot,
-  type Sql,
-  segmentPath,
+  overlap,
+  rowsIn,
   sql,
-  subquery,
-  within,
-  writeScratchTable,
-  writeTable,
-  type Zone,
+  type Transaction,
 } from "../storage/index.ts";
+import { runAll } from "../workers/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
-import { KEYS_PER_CHUNK, newNodesInOrder } from "./node-order.ts";
-import { NO_TIME } from "./placement.ts";
+import { withCoordinatorSession } from "./coordinator-database.ts";
+import { type Exchange, evenRanges, FileExchange, SessionExchange, type Stage } from "./exchange.ts";
+import { type LoadSettings, taskMemory } from "./load-settings.ts";
+import {
+  gatherNodes,
+  hashesOf,
+  type Outline,
+  recogniseNodes,
+  scatterMentions,
+  spreadPlaces,
+} from "./node-gathering.ts";
+import { chooseOrder, sampleNodes } from "./node-order.ts";
+import { distributeNodes, indexNodes, rankNodes } from "./node-ranking.ts";
+import { ROW_BYTES } from "./quad-rows.ts";
 
-const DICTIONARY_FILE_ROWS = 2 ** 21;
-const LOOKUP_FILE_ROWS = 2 ** 23;
-const WEIGHED_BLOCKS = 2 ** 16;
+const STAGES = [
+  scatterMentions,
+  gatherNodes,
+  recogniseNodes,
+  spreadPlaces,
+  sampleNodes,
+  distributeNodes,
+  rankNodes,
+  indexNodes,
+];
+export const NUMBERING_TASKS = STAGES.map(({ task }) => task);
+
+/** What DuckDB holds for a node with an IRI of ordinary length while it groups or sorts them. */
+const BYTES_PER_NODE = 400;
+const MOST_NODES_PER_PART = 2 ** 23;
+const FEWEST_NODES_PER_PART = 2 ** 15;
 
 export interface Numbering {
   nextId: number;
@@ -31,100 +50,118 @@ export interface Numbering {
   lookup: LookupFile[];
   /** The bytes of triples by subject, for runs of ids in their order. */
   weights: { firstId: number; bytes: number }[];
+  /** For each chunk, a file in key order that has the (key, id) of all its nodes. */
+  mappingPaths: string[];
 }
 
-/** Writes the new nodes to the segment's dictionary, and (key, id) for all nodes to `mappingPath`, in key order. */
-export async function numberNodes(
-  session: Session,
-  snapshot: Snapshot,
-  segmentName: string,
-  chunks: readonly ChunkFiles[],
-  mappingPath: string,
-): Promise<Numbering> {
-  await gatherNodes(session, chunks);
-  await findKnownNodes(session, snapshot);
-  const firstId = snapshot.nextId;
-  const count = await session.write(sql`CREATE TEMP TABLE ranked AS ${await newNodesInOrder(session, chunks)}`);
-  await session.run(sql`
-    DROP TABLE nodes;
-    CREATE TEMP VIEW ids AS SELECT key, ${firstId} + rowid AS id, weight FROM ranked UNION ALL FROM known`);
-  const mapping = sql`
-    SELECT key, id FROM ids UNION ALL SELECT alias, id FROM ids JOIN aliases USING (key) ORDER BY key`;
-  await writeScratchTable(session, mappingPath, mapping);
-  const block = Math.ceil((firstId + count) / WEIGHED_BLOCKS);
-  return {
-    nextId: firstId + count,
-    dictionary: await writeDictionary(session, snapshot, segmentName, count),
-    lookup: await writeLookup(session, snapshot, segmentName, count),
-    weights: await session.rows(sql`
-      SELECT min(id) AS "firstId", sum(weight)::BIGINT AS bytes FROM ids GROUP BY id // ${block} ORDER BY 1`),
-  };
+export interface NumberingJob {
+  transaction: Transaction;
+  settings: LoadSettings;
+  scratch: string;
+  segmentName: string;
+  chunks: readonly ChunkFiles[];
+  onProgress(fraction: number): void;
 }
 
-/** Makes `nodes`, with a row for each distinct text, and `aliases`, with the other keys that a node has. */
-function gatherNodes(session: Session, chunks: readonly ChunkFiles[]): Promise<void> {
-  const earliest = (column: Sql) =>
-    chunks.some((chunk) => chunk.hasTimes) ? sql`nullif(min(${column}), ${NO_TIME})` : sql`NULL::DOUBLE`;
-  const mentions = sql`
-    SELECT file_index::BIGINT * ${KEYS_PER_CHUNK} + key AS key, text, hash, place, time, passed_time, weight
-    FROM ${readParquet(chunks.map((chunk) => chunk.nodes))}`;
-  return session.run(sql`
-    CREATE TEMP TABLE nodes AS
-    SELECT text, min(key) AS key, min(hash) AS hash, min(place) AS place, sum(weight)::BIGINT AS weight,
-      ${earliest(sql`time`)} AS time, ${earliest(sql`passed_time`)} AS passed_time, count(*) > 1 AS repeated
-    FROM ${subquery(mentions)} GROUP BY text;
-
-    CREATE TEMP TABLE aliases AS
-    SELECT mention.key AS alias, node.key
-    FROM ${subquery(mentions)} mention JOIN (FROM nodes WHERE repeated) node USING (text)
-    WHERE mention.key <> node.key`);
+/** Writes the new nodes to the segment's dictionary and lookup files. */
+export function numberNodes(job: NumberingJob): Promise<Numbering> {
+  const { settings, scratch, transaction } = job;
+  return withCoordinatorSession(settings, scratch, transaction.signal, (session) => {
+    const exchange = settings.executor.isRemote
+      ? new FileExchange(session, { scratch, part: 0, parts: partCount(job) })
+      : new SessionExchange(session);
+    return new Numberer(job, exchange).run();
+  });
 }
 
-/** Makes `known`, the nodes that have an id already. */
-async function findKnownNodes(session: Session, snapshot: Snapshot): Promise<void> {
-  const lookup = snapshot.segments.flatMap((segment) => segment.lookup.map((file) => snapshot.pathOf(file)));
-  if (lookup.length === 0) return session.run(sql`CREATE TEMP TABLE known (key BIGINT, id BIGINT, weight BIGINT)`);
-  await session.run(sql`
-    CREATE TEMP TABLE namesakes AS SELECT key, id, weight, text FROM ${readParquet(lookup)} JOIN nodes USING (hash);
-
-    CREATE TEMP TABLE known AS
-    SELECT key, id, weight FROM ${subquery(dictionaryRows(snapshot))} JOIN namesakes USING (id, text);
-
-    DROP TABLE namesakes`);
+/** As many as fit a worker's memory and give every worker the same number, unless that makes them tiny. */
+function partCount({ settings, chunks }: NumberingJob): number {
+  const { concurrency } = settings.executor;
+  const mentions = chunks.reduce((sum, chunk) => sum + chunk.nodeCount, 0);
+  const most = Math.min(taskMemory(settings) / BYTES_PER_NODE, MOST_NODES_PER_PART);
+  const fewest = Math.min(FEWEST_NODES_PER_PART, (settings.partitionBytes ?? Number.POSITIVE_INFINITY) / ROW_BYTES);
+  return Math.min(Math.ceil(mentions / most / concurrency) * concurrency, Math.ceil(mentions / fewest));
 }
 
-function evenRanges(size: number, parts: number): IdRange[] {
-  const boundary = (part: number) => Math.floor((size / parts) * part);
-  return Array.from({ length: parts }, (_, part) => [
-    boundary(part),
-    (part + 1 < parts ? boundary(part + 1) : size) - 1,
-  ]);
-}
+class Numberer {
+  readonly #job: NumberingJob;
+  readonly #exchange: Exchange;
+  readonly #outline: Outline;
 
-async function writeDictionary(session: Session, { folder, nextId }: Snapshot, segmentName: string, count: number) {
-  const files: DictionaryFile[] = [];
-  for (const ranks of evenRanges(count, Math.ceil(count / DICTIONARY_FILE_ROWS))) {
-    const path = segmentPath(segmentName, `dictionary-${files.length}.parquet`);
-    const rows = sql`SELECT ${nextId} + rowid AS id, text FROM ranked WHERE ${within(sql`rowid`, ranks)}`;
-    const file = await writeTable(session, folder, path, rows);
-    if (file.rows !== ranks[1] - ranks[0] + 1) throw new Error("The ranks of the new nodes have gaps");
-    const ids: IdRange = [nextId + ranks[0], nextId + ranks[1]];
-    const zones = Array.from({ length: Math.ceil(file.rows / ROW_GROUP_ROWS) }, (_, group): Zone => {
-      const first = ids[0] + group * ROW_GROUP_ROWS;
-      const rows = Math.min(ROW_GROUP_ROWS, ids[1] - first + 1);
-      return { rows, id: [first, first + rows - 1] };
-    });
-    files.push({ ...file, ids, zones });
+  constructor(job: NumberingJob, exchange: Exchange) {
+    this.#job = job;
+    this.#exchange = exchange;
+    const { chunks, transaction } = job;
+    const chunksPerBatch = Math.ceil(chunks.length / exchange.parts);
+    this.#outline = {
+      batches: Math.ceil(chunks.length / chunksPerBatch),
+      chunksPerBatch,
+      hasAliases: chunks.length > 1,
+      hasTimes: chunks.some((chunk) => chunk.hasTimes),
+      spreads: chunks.length > 1 && chunks.some((chunk) => chunk.edgeCount > 0),
+      hasOldNodes: transaction.snapshot.segments.some((segment) => segment.lookup.length > 0),
+      firstId: transaction.snapshot.nextId,
+    };
   }
-  return files;
-}
 
-async function writeLookup(session: Session, { folder, nextId }: Snapshot, segmentName: string, count: number) {
-  const files: LookupFile[] = [];
-  for (const hashes of evenRanges(2 ** 32, Math.ceil(count / LOOKUP_FILE_ROWS))) {
-    const path = segmentPath(segmentName, `lookup-${files.length}.parquet`);
-    const rows = sql`SELECT hash, ${nextId} + rowid AS id FROM ranked WHERE ${within(sql`hash`, hashes)} ORDER BY hash`;
-    files.push({ ...(await writeTable(session, folder, path, rows)), hashes });
+  async run(): Promise<Numbering> {
+    const { transaction, segmentName, scratch, chunks } = this.#job;
+    const { firstId, chunksPerBatch } = this.#outline;
+    await this.#gather();
+    const timed = await this.#runStage(sampleNodes, () => ({}));
+    const order = await chooseOrder(
+      this.#exchange,
+      timed.reduce((sum, count) => sum + count),
+    );
+    const sent = (await this.#runStage(distributeNodes, () => order)).flat();
+    const destination = { folder: transaction.snapshot.folder, segmentName };
+    const startOf = (range: number) => firstId + rowsIn(sent.filter(({ part }) => part < range));
+    const dictionary = (await this.#runStage(rankNodes, (at) => ({ ...destination, rangeStart: startOf(at) }))).flat();
+    const nextId = firstId + rowsIn(dictionary);
+    const mappingOf = (batch: number) => join(scratch, `mapping-${batch}.parquet`);
+    const lookup = await this.#runStage(indexNodes, (part) => ({ ...destination, nextId, output: mappingOf(part) }));
+    const weights = await this.#exchange.session.rows<Numbering["weights"][number]>(sql`
+      SELECT min(id) AS "firstId", sum(weight)::BIGINT AS bytes FROM ${this.#exchange.all("weights")}
+      GROUP BY block ORDER BY 1`);
+    const mappingPaths = chunks.map((_, at) => mappingOf(Math.floor(at / chunksPerBatch)));
+    return { nextId, dictionary, lookup: lookup.flat(), weights, mappingPaths };
   }
-  return files;
+
+  async #gather(): Promise<void> {
+    const { snapshot } = this.#job.transaction;
+    const { batches, chunksPerBatch, hasOldNodes, spreads, firstId } = this.#outline;
+    const { parts } = this.#exchange;
+    const filesOfBatch = (batch: number) => {
+      const chunks = this.#job.chunks.slice(batch * chunksPerBatch, (batch + 1) * chunksPerBatch);
+      return { nodes: chunks.map(({ nodes }) => nodes), edges: chunks.map(({ edges }) => edges) };
+    };
+    await this.#runStage(scatterMentions, filesOfBatch, batches);
+    const lookup = snapshot.segments.flatMap((segment) => segment.lookup);
+    await this.#runStage(gatherNodes, (part) => ({
+      lookup: lookup.filter(({ hashes }) => overlap(hashes, hashesOf({ part, parts }))).map((f) => snapshot.pathOf(f)),
+    }));
+    if (hasOldNodes) {
+      const oldIds = evenRanges([0, firstId - 1], parts);
+      await this.#runStage(recogniseNodes, (part) => ({
+        dictionary: dictionaryFiles(snapshot)
+          .filter(({ ids }) => overlap(ids, oldIds[part]))
+          .map((file) => snapshot.pathOf(file)),
+      }));
+    }
+    if (spreads) await this.#runStage(spreadPlaces, () => ({}));
+  }
+
+  async #runStage<Input, Output>(
+    stage: Stage<Outline & Input, Output>,
+    inputOf: (part: number) => Input,
+    count = this.#exchange.parts,
+  ): Promise<Output[]> {
+    const { settings, scratch, transaction, onProgress } = this.#job;
+    const { parts } = this.#exchange;
+    onProgress(NUMBERING_TASKS.findIndex(({ name }) => name === stage.task.name) / STAGES.length);
+    const inputs = Array.from({ length: count }, (_, part) => ({ ...this.#outline, ...inputOf(part) }));
+    if (!settings.executor.isRemote) return [await stage.run(this.#exchange, inputs[0])];
+    const jobs = inputs.map((input, part) => ({ scratch, part, parts, input }));
+    return runAll(settings.executor, stage.task, jobs, { signal: transaction.signal });
+  }
 }

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { CRS84, SpatialIndex, sameCoordinates } from "../geometry/index.ts";
 import { Kind } from "../rdf/index.ts";
 import {
+  draftOf,
   type GeometryFile,
   type IdRange,
   type Layout,
@@ -13,6 +14,7 @@ import {
   segmentPath,
   type TripleFile,
   withTaskSession,
+  writeOnce,
   writeTable,
 } from "../storage/index.ts";
 import { defineTask } from "../workers/index.ts";
@@ -49,7 +51,7 @@ const MAX_VERTICAL_TABLES = 256;
 export const writePartition = defineTask<PartitionJob, WrittenPartition>("loader.write-partition", (job) =>
   withTaskSession(async (session) => {
     const rows = gatherSlices(job.slices);
-    const stagingPath = join(job.scratch, `staging-${job.partition}-${process.pid}.parquet`);
+    const stagingPath = draftOf(join(job.scratch, `staging-${job.partition}`));
     const tables = sortIntoTables(rows, await findStoredRows(session, job.store, rows, stagingPath));
     const writer = new PartitionWriter(session, job, rows, stagingPath);
     const spatial = tables.filter((table) => table.kind === Kind.geometry);
@@ -119,7 +121,7 @@ class PartitionWriter {
     const file = await writeTable(this.#session, folder, this.#path("geometries.parquet"), query, geoMetadata(systems));
     const index = SpatialIndex.build(boxes);
     const indexPath = this.#path("geometries.rtree");
-    await writeFile(join(folder, indexPath), index.toBytes());
+    await writeOnce(join(folder, indexPath), (draft) => writeFile(draft, index.toBytes()));
     let next = 0;
     const runs = tables.map(({ order }): IdRange => {
       next += order.length;

@@ -2,7 +2,7 @@ import { Kind } from "../rdf/index.ts";
 import { DEFAULT_GRAPH, doublesOf, readParquet, sql, within, withTaskSession } from "../storage/index.ts";
 import { defineTask } from "../workers/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
-import { KEYS_PER_CHUNK } from "./node-order.ts";
+import { KEYS_PER_CHUNK } from "./node-gathering.ts";
 import type { Numbering } from "./numbering.ts";
 import { type QuadRows, QuadRowsBuilder } from "./quad-rows.ts";
 import { orderByIds } from "./radix-sort.ts";

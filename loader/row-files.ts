@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync, renameSync, writeFileSync } from "node:fs";
+import { draftOf } from "../storage/index.ts";
 import type { QuadRows } from "./quad-rows.ts";
 
 /** Where a batch of rows lies in a scratch file. */
@@ -17,7 +18,7 @@ function columnsOf({ shape, subject, value, offsets, payload }: Omit<QuadRows, "
 
 /** Writes batches one after another. The file appears whole or not at all. */
 export function writeRows(path: string, batches: readonly QuadRows[]): RowSlice[] {
-  const unfinished = `${path}.${process.pid}`;
+  const unfinished = draftOf(path);
   const file = openSync(unfinished, "w");
   try {
     let offset = 0;

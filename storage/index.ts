@@ -1,7 +1,7 @@
 export * from "./byte-buffer.ts";
-export * from "./claims.ts";
 export * from "./database.ts";
 export * from "./dictionary.ts";
+export * from "./drafts.ts";
 export { errorCode, sealFile, syncFolder, writeDurably } from "./durable-files.ts";
 export * from "./format.ts";
 export * from "./geometry-partitions.ts";
@@ -10,6 +10,7 @@ export * from "./ntriples-sql.ts";
 export { openQueryScratch, type ScratchFolder } from "./query-scratch.ts";
 export * from "./scans.ts";
 export * from "./scratch-parquet.ts";
+export * from "./shared-scratch.ts";
 export * from "./snapshot.ts";
 export * from "./sql.ts";
 export * from "./statistics.ts";

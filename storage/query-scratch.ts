@@ -5,25 +5,29 @@ import { messageOf, PeriplusError } from "../rdf/index.ts";
 import { heldClaims, stakeClaim } from "./claims.ts";
 
 export const QUERY_SCRATCH = "query-scratch";
-const CLAIMS = "claims";
+export const CLAIMS = "claims";
 
 export interface ScratchFolder {
   path: string;
   remove(): void;
 }
 
-/** A folder for one query, named after the claim that keeps it from being collected. */
+/** A new folder, named after the claim that keeps it from being collected. */
+export function claimFolderIn(root: string): ScratchFolder {
+  collectAbandoned(root);
+  const claim = stakeClaim(join(root, CLAIMS), "scratch");
+  const path = join(root, claim.name);
+  mkdirSync(path);
+  const remove = () => {
+    claim.release();
+    removeIfPossible(path);
+  };
+  return { path, remove };
+}
+
 export function openQueryScratch(store: string): ScratchFolder {
   try {
-    collectQueryScratch(store);
-    const claim = stakeClaim(join(store, QUERY_SCRATCH, CLAIMS), "query");
-    const path = join(store, QUERY_SCRATCH, claim.name);
-    mkdirSync(path);
-    const remove = () => {
-      claim.release();
-      removeIfPossible(path);
-    };
-    return { path, remove };
+    return claimFolderIn(join(store, QUERY_SCRATCH));
   } catch (error) {
     const message = `A distributed query must be able to write in the store's folder: ${messageOf(error)}`;
     throw new PeriplusError("store", message, { cause: error });
@@ -32,7 +36,10 @@ export function openQueryScratch(store: string): ScratchFolder {
 
 /** Removes the folders whose coordinators have died. */
 export function collectQueryScratch(store: string): void {
-  const root = join(store, QUERY_SCRATCH);
+  collectAbandoned(join(store, QUERY_SCRATCH));
+}
+
+function collectAbandoned(root: string): void {
   if (!existsSync(root)) return;
   // A claim is staked before its folder is made, so the claims are read last.
   const folders = readdirSync(root).filter((entry) => entry !== CLAIMS);

@@ -1,5 +1,6 @@
 import { closeSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { ByteBuffer } from "./byte-buffer.ts";
+import { draftOf } from "./drafts.ts";
 
 // Parquet's physical types. https://github.com/apache/parquet-format/blob/master/src/main/thrift/parquet.thrift
 const PHYSICAL_TYPES = { int32: 1, int64: 2, float: 4, double: 5, text: 6, blob: 6 } as const;
@@ -43,7 +44,7 @@ export class ScratchParquet<Name extends string> {
     const columns = this.#schema.map(([column]) => [column, new ScratchColumn()]);
     this.columns = Object.fromEntries(columns);
     this.#path = path;
-    this.#unfinishedPath = `${path}.${process.pid}`;
+    this.#unfinishedPath = draftOf(path);
     this.#file = openSync(this.#unfinishedPath, "w");
     this.#write(MAGIC);
   }

@@ -5,6 +5,7 @@ import { join, posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { PeriplusError } from "../rdf/index.ts";
 import { type Claim, heldClaims, stakeClaim } from "./claims.ts";
+import { removeDrafts } from "./drafts.ts";
 import { syncFolder, writeDurably } from "./durable-files.ts";
 import type { Segment } from "./format.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -40,6 +41,7 @@ export class Transaction {
 
   async addSegment(segment: Segment): Promise<void> {
     const folder = join(this.snapshot.folder, SEGMENTS, segment.name);
+    removeDrafts(folder);
     await writeDurably(join(folder, SEGMENT_DESCRIPTOR), JSON.stringify(segment));
     await syncFolder(folder);
     this.snapshot = this.snapshot.withSegments([...this.snapshot.segments, segment]);

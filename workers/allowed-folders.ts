@@ -1,5 +1,5 @@
-import { lstatSync, realpathSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { existsSync, lstatSync, realpathSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, normalize, parse, relative, resolve, sep } from "node:path";
 import { PeriplusError } from "../rdf/index.ts";
 
 /** Which paths a worker may touch. Each is given with its symbolic links resolved. */
@@ -43,14 +43,20 @@ export class AllowedFolders {
   #checkText(text: string, field: string, folder: string): void {
     const { textFields, writtenFields, mayRead, mayWrite } = this.#rules;
     const isWritten = writtenFields.has(field);
-    const climbs = CLIMBS.test(text) && !/^\w\w+:|\s/.test(text);
-    if (textFields.has(field) || !(isWritten || field === "path" || isAbsolute(text) || climbs)) return;
+    if (textFields.has(field) || !(isWritten || field === "path" || looksLikePath(text))) return;
     // A `..` after a symbolic link leads elsewhere than it seems to, and coordinators send none.
     const real = CLIMBS.test(text) ? undefined : realPath(resolve(folder, text));
     if (real !== undefined && (mayWrite(real) || (!isWritten && mayRead(real)))) return;
     const [verb, flag] = isWritten ? ["write", "--store"] : ["read", "--input"];
     throw new Refusal("forbidden", `A worker may not ${verb} ${text}: give the workers its folder with ${flag}`);
   }
+}
+
+/** An XPath such as /rows/row starts with no folder of this machine. */
+function looksLikePath(text: string): boolean {
+  if (CLIMBS.test(text)) return true;
+  const { root } = parse(text);
+  return root !== "" && existsSync(root + normalize(text).slice(root.length).split(sep)[0]);
 }
 
 /** Also of a file that does not exist yet. A link that leads nowhere has none. */

@@ -64,7 +64,7 @@ export function addLink(program: Command): void {
       "--method <name>",
       "giant (all pairs), progressive (default with a limit), dynamic, top-k, reciprocal-top-k or random",
     ),
-    new Option("--weight <name>", "cf, js, chi2, mbro or isp (default: js, with mbro for ties)"),
+    new Option("--weight <name>", "cf, js, chi2, mbro or isp (default: mbro, with js for ties)"),
     new Option("--secondary-weight <name>", "breaks ties, or with --scheme hybrid multiplies the weight"),
     new Option("--scheme <name>", "simple, composite or hybrid"),
     new Option("--tile-size <rule>", "avg, avg2, min or max of the source's boxes, or none for 1° (default: avg)"),
@@ -133,8 +133,10 @@ async function inStore(
 ) {
   const sides = [options.source, options.target ?? options.source];
   if (!sides.every((side) => typeof side === "object" && "file" in side)) return withStore(path, flags, work);
-  const { temporaryRoot } = await import("../../storage/index.ts");
-  return withNewOrOldStore(options.output === undefined ? path : join(temporaryRoot(), "linking"), flags, work);
+  if (options.output === undefined) return withNewOrOldStore(path, flags, work);
+  const { withScratch } = await import("../../storage/index.ts");
+  const shared = flags.cluster === undefined ? undefined : dirname(path);
+  return withScratch(shared, (scratch) => withNewOrOldStore(join(scratch, "linking"), flags, work));
 }
 
 async function optionsOf(flags: Flags, command: Command): Promise<Options> {

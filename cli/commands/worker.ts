@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { hostname } from "node:os";
 import type { Command } from "commander";
 import type { ResourceOptions, TaskEvent } from "../../index.ts";
 import { examples, quietFlag, setting, withResourceFlags } from "../flags.ts";
@@ -7,6 +8,7 @@ import { printable } from "../wording.ts";
 interface Flags extends ResourceOptions {
   store?: string[];
   input?: string[];
+  check?: boolean;
   quiet?: boolean;
 }
 
@@ -28,6 +30,7 @@ export function addWorker(program: Command): void {
     .addOption(
       setting("--input <folder>", "a folder to read inputs from; repeatable (default: the current folder)", another),
     )
+    .option("--check", "only list the cluster's workers, and fail unless one is on this machine")
     .addOption(quietFlag())
     .addHelpText(
       "after",
@@ -42,6 +45,7 @@ export function addWorker(program: Command): void {
 
 async function work(flags: Flags, command: Command): Promise<void> {
   const cluster = flags.cluster ?? command.error("error: name the cluster with --cluster redis://host:port");
+  if (flags.check) return check(cluster, flags);
   const { startWorker } = await import("../../index.ts");
   const log = (line: string) => console.error(`${new Date().toISOString()} ${printable(line)}`);
   const onTask = ({ task, state, seconds, reason }: TaskEvent) => {
@@ -58,4 +62,11 @@ async function work(flags: Flags, command: Command): Promise<void> {
   for (const name of STOP_SIGNALS) process.on(name, () => Date.now() - stoppedAt > 250 && process.exit(1));
   if (!flags.quiet) log("Finishing the tasks under way");
   await worker.close();
+}
+
+async function check(cluster: string, flags: Flags): Promise<void> {
+  const { listWorkers, PeriplusError } = await import("../../index.ts");
+  const workers = await listWorkers(cluster, flags);
+  for (const { host, version, slots } of workers) console.log(printable(`${host}: ${version}, ${slots} at once`));
+  if (workers.every(({ host }) => host !== hostname())) throw new PeriplusError("cluster", "No worker runs here");
 }

@@ -1,6 +1,7 @@
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join, relative } from "node:path";
+import { draftOf } from "../../storage/index.ts";
 import { defineTask } from "../../workers/index.ts";
 import { inputError } from "../problems.ts";
 
@@ -144,7 +145,7 @@ async function exportLayers(gdal: Gdal, input: Exporting, output: string): Promi
 async function exportFile(input: Exporting): Promise<ExportedLayer[]> {
   const gdal = await loadGdal();
   const { FS, NODEFS } = gdal.Module;
-  const output = join(input.folder, String(process.pid));
+  const output = draftOf(join(input.folder, "layers"));
   mkdirSync(output, { recursive: true });
   complaints = [];
   FS.mount(NODEFS, { root: dirname(input.path) }, "/input");

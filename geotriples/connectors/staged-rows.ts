@@ -1,4 +1,5 @@
-import { renameSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
+import { draftOf } from "../../storage/index.ts";
 import { RowError } from "../problems.ts";
 import { readRange } from "../scratch-file.ts";
 import { addText, addTyped, emptyProfile, mergeProfiles, type Profile } from "../values/profile.ts";
@@ -49,10 +50,10 @@ export class RowStager {
 
   flush(): void {
     if (this.#lines.length === 0) return;
-    const path = `${this.#stem}-${this.slices.length}`;
+    // A database may give its rows in another order when the task runs again, so each run keeps files of its own.
+    const path = draftOf(`${this.#stem}-${this.slices.length}`);
     const bytes = Buffer.from(this.#lines.join("\n"));
-    writeFileSync(`${path}.${process.pid}`, bytes);
-    renameSync(`${path}.${process.pid}`, path);
+    writeFileSync(path, bytes);
     this.slices.push({ kind: "staged", path, rows: this.#lines.length, bytes: bytes.length });
     [this.#lines, this.#length] = [[], 0];
   }

@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { rm } from "node:fs/promises";
 import { type ChunkTarget, ChunkWriter } from "../../loader/index.ts";
 import { parseRdf, type RdfFormat, writeRdf } from "../../rdf/index.ts";
+import { draftOf } from "../../storage/index.ts";
 import { defineTask } from "../../workers/index.ts";
 import { inputError, Problems } from "../problems.ts";
 import { ScratchFile } from "../scratch-file.ts";
@@ -36,7 +37,7 @@ type Writing = { job: Job; output: string; format: RdfFormat; prefixes: Record<s
 export const writeStatements = defineTask("geotriples.write", async ({ job, output, format, prefixes }: Writing) => {
   const writeLines = (to: string) => ScratchFile.write(to, (file) => runJob(job, (block) => file.append(block)));
   if (format === "nt" || format === "nq") return writeLines(output);
-  const lines = `${output}.${process.pid}.nq`;
+  const lines = draftOf(output);
   try {
     const outcome = await writeLines(lines);
     await ScratchFile.write(output, async (file) => {

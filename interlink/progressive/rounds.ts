@@ -1,7 +1,9 @@
 // Verifies given pairs, shared out by the partitions that they lie in.
+
 import { writeFileSync } from "node:fs";
 import { IntList, initGeometry } from "../../geometry/index.ts";
 import { workerPartitions } from "../../query/index.ts";
+import { draftOf } from "../../storage/index.ts";
 import { defineTask, runAll } from "../../workers/index.ts";
 import { Candidates } from "../candidates.ts";
 import { affinityOf } from "../jobs.ts";
@@ -43,7 +45,8 @@ export const verifyPairs = defineTask<VerifyJob, Findings & { outcomes: string }
   const pairs = readDoubles(job.pairs);
   const outcomes = new Uint8Array(pairs.length / 2);
   const pairOfRow = new Uint32Array(other.set.rowCount);
-  const verifier = new Verifier(job.output);
+  // How far a run gets by the deadline varies, so each reports a file of its own.
+  const verifier = new Verifier(draftOf(job.output));
   const verify = verifier.open(new Candidates(source, target, job.criteria, sourceDrives), (sourceRow, targetRow) => {
     outcomes[pairOfRow[sourceDrives ? targetRow : sourceRow]] = Outcome.qualified;
   });

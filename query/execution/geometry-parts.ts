@@ -1,8 +1,10 @@
 // A side of a spatial join is made of parts: stored partitions, or batches of computed geometries.
+
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { deserialize, serialize } from "node:v8";
 import { type Box, type Geometry, GeometrySet, initGeometry, type Side } from "../../geometry/index.ts";
 import type { GeometryPartitions, IdRange } from "../../storage/index.ts";
+import { draftOf } from "../../storage/index.ts";
 import { defineTask } from "../../workers/index.ts";
 import { forEachRow, type ProgramSlice, type StoredPartition } from "./program-inputs.ts";
 import { compileArgument } from "./programs.ts";
@@ -46,8 +48,9 @@ export const prepareBatch = defineTask<ProgramSlice, PartExtent>("query.prepare-
     batch.keys.push(key);
     batch.geometries.push(geometry);
   });
-  writeFileSync(`${slice.output}.${process.pid}`, serialize(batch));
-  renameSync(`${slice.output}.${process.pid}`, slice.output);
+  const draft = draftOf(slice.output);
+  writeFileSync(draft, serialize(batch));
+  renameSync(draft, slice.output);
   const set = GeometrySet.of(batch.geometries);
   const { box, hasEmpty } = set.index;
   set.dispose();
