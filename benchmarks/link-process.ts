@@ -25,11 +25,15 @@ const api = {
     const discard = async (lines: AsyncIterable<Uint8Array>) => {
       for await (const _ of lines);
     };
-    const { ms, value } = await timed(async () => {
-      const store = await Store.open(path);
-      return store.link({ ...options, output: commits ? undefined : discard }).finally(() => store.close());
-    });
-    return { ms, report: value };
+    const store = await Store.open(path);
+    try {
+      // This starts DuckDB, just as PostGIS is running and connected.
+      await store.ask("ASK {}");
+      const { ms, value } = await timed(() => store.link({ ...options, output: commits ? undefined : discard }));
+      return { ms, report: value };
+    } finally {
+      await store.close();
+    }
   },
 };
 

@@ -18,7 +18,7 @@ export {
 } from "./geometry.ts";
 export { GeometryReader } from "./geometry-reader.ts";
 export { type Geos, type GeosPredicate, geos, initGeometry, type Pointer } from "./geos.ts";
-export { isLeftSmaller, visitNearbyRows } from "./kernel/candidates.ts";
+export { BoxTree } from "./kernel/box-tree.ts";
 export { distanceJudge } from "./kernel/distance-judge.ts";
 export * from "./kernel/index.ts";
 export { IntList } from "./kernel/int-list.ts";

@@ -1,41 +1,47 @@
-import { type Box, type IntList, isLeftSmaller, reachOf, visitNearbyRows } from "../geometry/index.ts";
+import { type BoxTree, IntList, reachOf } from "../geometry/index.ts";
 import type { Members } from "./members.ts";
 import type { Criteria } from "./plan.ts";
 
 /** Gets a row of the driving side, and the rows of the other side that make candidates with it. */
 type Visitor = (row: number, others: IntList) => void;
 
+const window = new Float64Array(4);
+
 /** The pairs of two parts that are worth verifying: near each other by their R-trees, and close in time. */
 export class Candidates {
   readonly source: Members;
   readonly target: Members;
   readonly criteria: Criteria;
-  /** The smaller side drives: each of its geometries is indexed once, and its candidates stream past. */
+  /** The smaller side drives: each of its geometries is prepared once, and its candidates stream past. */
   readonly sourceDrives: boolean;
 
-  constructor(source: Members, target: Members, criteria: Criteria, sourceDrives = isLeftSmaller(source, target)) {
+  constructor(source: Members, target: Members, criteria: Criteria, sourceDrives?: boolean) {
     this.source = source;
     this.target = target;
     this.criteria = criteria;
-    this.sourceDrives = sourceDrives;
+    this.sourceDrives = sourceDrives ?? source.features.length <= target.features.length;
   }
 
-  forEach(visit: Visitor): void {
-    this.#visit(this.sourceDrives ? this.source : this.target, visit);
-  }
-
-  /** How many there are, going by every `step`th row of the driving side. */
-  estimate(step: number): number {
-    const driver = this.sourceDrives ? this.source : this.target;
-    const rows = new Uint8Array(driver.rows.length);
-    let [all, sampled, found] = [0, 0, 0];
-    for (let row = 0; row < rows.length; row++) {
-      if (driver.rows[row] !== 0 && all++ % step === 0) sampled += ++rows[row];
+  /** Visits every `step`th row of the driving side, of those that have candidates. */
+  forEach(visit: Visitor, step = 1): void {
+    const { sourceDrives, criteria } = this;
+    const [driver, other] = sourceDrives ? [this.source, this.target] : [this.target, this.source];
+    if (driver.tree.leafCount === 0 || other.tree.leafCount === 0) return;
+    const admitsAll = criteria.margin === undefined && !criteria.isSelfLink;
+    const [leaves, others] = [new IntList(), new IntList()];
+    this.#collectNear(other.tree, other.tree.root, driver.tree, leaves);
+    for (let next = 0; next < leaves.length; next += step) {
+      const row = driver.leafRows[leaves.items[next]];
+      this.#collectNear(driver.tree, leaves.items[next], other.tree, others);
+      const { items, length } = others;
+      others.length = 0;
+      for (let at = 0; at < length; at++) {
+        const found = other.leafRows[items[at]];
+        if (admitsAll || (sourceDrives ? this.#admits(row, found) : this.#admits(found, row)))
+          items[others.length++] = found;
+      }
+      if (others.length > 0) visit(row, others);
     }
-    this.#visit({ ...driver, rows }, (_, others) => {
-      found += others.length;
-    });
-    return sampled > 0 ? (found * all) / sampled : 0;
   }
 
   /** Whether two members may be linked, if their geometries are related. */
@@ -46,25 +52,25 @@ export class Candidates {
     return margin === undefined || Math.abs(source.times[sourceMember] - target.times[targetMember]) <= margin;
   }
 
-  #visit(driver: Members, visit: Visitor): void {
-    const { source, target, sourceDrives } = this;
-    const { distance, margin, isSelfLink } = this.criteria;
-    const reach = distance && ((box: Box, among: Box) => reachOf(box, distance.limit, distance.unit, among));
-    const visitAdmitted: Visitor = (row, others) => {
-      const { items, length } = others;
-      others.length = 0;
-      for (let at = 0; at < length; at++) {
-        const other = items[at];
-        if (sourceDrives ? this.#admits(row, other) : this.#admits(other, row)) items[others.length++] = other;
-      }
-      if (others.length > 0) visit(row, others);
-    };
-    visitNearbyRows(
-      driver,
-      sourceDrives ? target : source,
-      reach,
-      margin === undefined && !isSelfLink ? visit : visitAdmitted,
-    );
+  /** Replaces the contents of `leaves` by those of `among` that meet a node of `tree`, or are within reach of it. */
+  #collectNear(tree: BoxTree, node: number, among: BoxTree, leaves: IntList): void {
+    const { distance } = this.criteria;
+    leaves.length = 0;
+    if (!distance) {
+      for (let side = 0; side < 4; side++) window[side] = tree.boxes[4 * node + side];
+      among.collect(window, leaves);
+      return;
+    }
+    const reach = reachOf(tree.boxOf(node), distance.limit, distance.unit, among.boxOf(among.root));
+    for (const box of reach) {
+      window.set(box);
+      among.collect(window, leaves);
+    }
+    if (reach.length === 1) return;
+    // A leaf can meet the reach on both sides of the antimeridian.
+    const distinct = new Set(leaves.items.subarray(0, leaves.length));
+    leaves.length = 0;
+    for (const leaf of distinct) leaves.push(leaf);
   }
 
   #admits(sourceRow: number, targetRow: number): boolean {

@@ -15,7 +15,7 @@ interface RelateJob extends Job {
 
 /** A task with many more candidates than this would keep the other workers waiting at the end. */
 const CANDIDATES_PER_TASK = 250_000;
-const SAMPLING_STEP = 32;
+const SAMPLES = 32;
 
 export const relateParts = defineTask<RelateJob, Findings | { shares: number }>("interlink.relate", async (job) => {
   await initGeometry();
@@ -29,7 +29,13 @@ export const relateParts = defineTask<RelateJob, Findings | { shares: number }>(
 
 async function estimateCandidates(job: Job, cache: GeometryPartitions): Promise<number> {
   let count = 0;
-  for await (const candidates of candidatesOf(job, cache)) count += candidates.estimate(SAMPLING_STEP);
+  for await (const candidates of candidatesOf(job, cache)) {
+    const drivers = Math.min(candidates.source.features.length, candidates.target.features.length);
+    const step = Math.ceil(drivers / SAMPLES);
+    candidates.forEach((_, others) => {
+      count += others.length * step;
+    }, step);
+  }
   return count;
 }
 

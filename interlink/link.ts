@@ -12,7 +12,7 @@ import type { LinkPlan } from "./plan.ts";
 import { evaluate } from "./progressive/evaluation.ts";
 import { linkProgressively } from "./progressive/progressive.ts";
 import type { RunContext } from "./run-context.ts";
-import { type LinkHost, type OpenSide, openSide, type SideSetting } from "./sides.ts";
+import { type LinkHost, type OpenSide, openSides, type SideSetting } from "./sides.ts";
 import type { Findings } from "./verifier.ts";
 import { removeRecords } from "./write-back/records.ts";
 import { writeBack } from "./write-back/write-back.ts";
@@ -84,9 +84,7 @@ async function begin(setting: SideSetting): Promise<{ context: RunContext; sourc
   const startedAt = Date.now();
   const report: RunContext["report"] = (phase, fraction) => plan.onProgress?.({ phase, fraction });
   report("reading", 0);
-  const source = await openSide(setting, plan.source, "source");
-  report("reading", 0.5);
-  const target = plan.target ? await openSide(setting, plan.target, "target") : source;
+  const [source, target = source] = await openSides(setting);
   const isSmall =
     Math.max(source.bytes, target.bytes) <= INLINE_BYTES &&
     countOf(source.parts) * countOf(target.parts) <= INLINE_PAIRS;

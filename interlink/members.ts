@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
-import type { GeometrySet } from "../geometry/index.ts";
+import { LRUCache } from "lru-cache";
+import { BoxTree, type GeometrySet } from "../geometry/index.ts";
 import type { GeometryPartitions } from "../storage/index.ts";
 import { MEMBER_FIELDS, type Part } from "./parts.ts";
 
@@ -7,8 +8,9 @@ import { MEMBER_FIELDS, type Part } from "./parts.ts";
 export interface Members {
   set: GeometrySet;
   firstRid: number;
-  /** Not zero for the rows that take part. */
-  rows: Uint8Array;
+  /** The partition's R-tree, less the rows that take no part; and the row of each of its leaves. */
+  tree: BoxTree;
+  leafRows: Uint32Array;
   /** Row `n` has the members from `starts[n]` up to `starts[n + 1]`. */
   starts: Uint32Array;
   features: Float64Array;
@@ -16,7 +18,13 @@ export interface Members {
 }
 
 /** Neighbouring rows meet the same geometries, so shares are made of runs; this many of them even out the work. */
-export const RUNS = 1024;
+export const RUNS = 256;
+
+/** The tasks of a run meet the same parts again and again. No two runs have the same files. */
+const recent = new LRUCache<string, Omit<Members, "set">>({
+  maxSize: 32 * 2 ** 20,
+  sizeCalculation: ({ tree, starts, features }) => tree.boxes.byteLength + starts.byteLength + 3 * features.byteLength,
+});
 
 export function readDoubles(path: string): Float64Array {
   const bytes = readFileSync(path);
@@ -26,24 +34,46 @@ export function readDoubles(path: string): Float64Array {
 
 export async function openMembers(part: Part, cache: GeometryPartitions): Promise<Members> {
   const { set } = await cache.get(part);
-  const fields = readDoubles(part.members);
-  const starts = new Uint32Array(set.rowCount + 1);
-  for (let at = 0; at < fields.length; at += MEMBER_FIELDS) starts[fields[at]]++;
-  for (let row = 1; row <= set.rowCount; row++) starts[row] += starts[row - 1];
-  const [features, times] = [new Float64Array(part.count), new Float64Array(part.count)];
+  const key = `${part.members} ${part.share?.index} ${part.share?.of}`;
+  let members = recent.get(key);
+  if (!members) {
+    const byRow = sortByRow(readDoubles(part.members), set.rowCount);
+    members = { firstRid: part.firstRid, ...byRow, ...prunedTree(set, byRow.starts, part) };
+    recent.set(key, members);
+  }
+  return { ...members, set };
+}
+
+function sortByRow(fields: Float64Array, rowCount: number) {
+  const starts = new Uint32Array(rowCount + 1);
+  for (let at = 0; at < fields.length; at += MEMBER_FIELDS) starts[fields[at] | 0]++;
+  for (let row = 1; row <= rowCount; row++) starts[row] += starts[row - 1];
+  const [features, times] = [new Float64Array(starts[rowCount]), new Float64Array(starts[rowCount])];
   for (let at = 0; at < fields.length; at += MEMBER_FIELDS) {
-    const member = --starts[fields[at]];
+    const member = --starts[fields[at] | 0];
     features[member] = fields[at + 1];
     times[member] = fields[at + 2];
   }
-  return { set, firstRid: part.firstRid, rows: rowsOfShare(starts, part), starts, features, times };
+  return { starts, features, times };
 }
 
-function rowsOfShare(starts: Uint32Array, { count, share = { index: 0, of: 1 } }: Part): Uint8Array {
-  const rows = new Uint8Array(starts.length - 1);
+/** A partition holds all that lies in its region, of whatever class. Its leaves keep their order, so this is one pass. */
+function prunedTree({ index }: GeometrySet, starts: Uint32Array, { count, share = { index: 0, of: 1 } }: Part) {
   const run = Math.ceil(count / RUNS);
-  for (let row = 0; row < rows.length; row++) {
-    if (starts[row + 1] > starts[row] && ((starts[row] / run) | 0) % share.of === share.index) rows[row] = 1;
+  const { leafRows, tree } = index;
+  const leaves = new Uint32Array(count);
+  let kept = 0;
+  for (let leaf = 0, seen = 0; leaf < leafRows.length; leaf++) {
+    const row = leafRows[leaf];
+    if (starts[row + 1] > starts[row] && ((seen++ / run) | 0) % share.of === share.index) leaves[kept++] = leaf;
   }
-  return rows;
+  if (kept === leafRows.length) return { tree, leafRows };
+  const rows = new Uint32Array(kept);
+  const copyLeaves = (boxes: Float32Array) => {
+    for (let at = 0; at < kept; at++) {
+      rows[at] = leafRows[leaves[at]];
+      for (let side = 0; side < 4; side++) boxes[4 * at + side] = tree.boxes[4 * leaves[at] + side];
+    }
+  };
+  return { tree: new BoxTree(kept, copyLeaves), leafRows: rows };
 }

@@ -115,9 +115,12 @@ function methodOf(options: LinkOptions): Pick<LinkPlan, "method" | "progression"
 }
 
 function weightingOf(options: LinkOptions): Weighting {
+  if ([options.weight, options.secondaryWeight, options.scheme].every((option) => option === undefined)) {
+    // The overlap of the boxes predicts best, but is zero for every point.
+    return { weight: "mbro", secondaryWeight: "js", scheme: "composite" };
+  }
   const givenScheme = options.scheme === undefined ? undefined : chosen(options.scheme, SCHEMES, "scheme");
   const weight = chosen(options.weight ?? "js", WEIGHTS, "weight");
-  // JS alone leaves many ties, which the overlap of the boxes breaks well.
   const usual = options.weight === undefined && givenScheme !== "simple" ? "mbro" : undefined;
   const second = options.secondaryWeight ?? usual;
   const scheme = givenScheme ?? (second ? "composite" : "simple");

@@ -33,7 +33,19 @@ export interface OpenSide extends Pick<FoundFeatures, "repeats" | "mayOwnLiteral
   bytes: number;
 }
 
-export async function openSide(setting: SideSetting, side: Side, role: string): Promise<OpenSide> {
+/** The source, and the target if there is one. Stored sides are solved together, but a load wants all the memory. */
+export async function openSides(setting: SideSetting): Promise<OpenSide[]> {
+  const { source, target } = setting.plan;
+  const first = openSide(setting, source, "source");
+  if (!target) return [await first];
+  if ("file" in source || "file" in target) await first;
+  const both = [first, openSide(setting, target, "target")];
+  // Neither may still be writing scratch files when the other's failure ends the transaction.
+  await Promise.allSettled(both);
+  return Promise.all(both);
+}
+
+async function openSide(setting: SideSetting, side: Side, role: string): Promise<OpenSide> {
   const open = "file" in side ? await openFile(setting, side) : await openStored(setting, side);
   const { features, withoutTime } = open.counts;
   if (features > 0) return open;

@@ -30,9 +30,8 @@ const WORLD: Box = [-180, -90, 180, 90];
 /** The index rounds outward to 32 bits, which gives a point this much extent, relative to its coordinate. */
 const ROUNDING = 2 ** -22;
 
-/** The four sides of each row's box, from the index. NaN for a row that is not in it. */
-export function boxesOf({ set }: Members): Float32Array {
-  const { tree, leafRows } = set.index;
+/** The four sides of each row's box, from the index. NaN for a row that takes no part. */
+export function boxesOf({ set, tree, leafRows }: Members): Float32Array {
   const boxes = new Float32Array(4 * set.rowCount).fill(Number.NaN);
   for (let leaf = 0; leaf < leafRows.length; leaf++) {
     const at = 4 * leafRows[leaf];
@@ -51,12 +50,12 @@ function emptySurvey(): AxisSurvey {
   return { count: 0, from: Number.MAX_VALUE, to: -Number.MAX_VALUE, sum: 0, least: Number.MAX_VALUE, most: 0 };
 }
 
-export function surveyBoxes(boxes: ArrayLike<number>, rows: ArrayLike<number>): Survey {
+export function surveyBoxes(boxes: ArrayLike<number>): Survey {
   const along = (axis: number) => {
     const survey = emptySurvey();
-    for (let row = 0; row < rows.length; row++) {
+    for (let row = 0; row < boxes.length / 4; row++) {
       const [from, to] = [boxes[4 * row + axis], boxes[4 * row + axis + 2]];
-      if (rows[row] === 0 || Number.isNaN(from)) continue;
+      if (Number.isNaN(from)) continue;
       survey.count++;
       survey.from = Math.min(survey.from, from);
       survey.to = Math.max(survey.to, to);
@@ -72,7 +71,7 @@ export function surveyBoxes(boxes: ArrayLike<number>, rows: ArrayLike<number>): 
 export const surveyPart = defineTask<{ part: Part; cacheBytes: number }, Survey>("interlink.survey", async (job) => {
   await initGeometry();
   const members = await openMembers(job.part, workerPartitions(job.cacheBytes));
-  return surveyBoxes(boxesOf(members), members.rows);
+  return surveyBoxes(boxesOf(members));
 });
 
 function unite(a: AxisSurvey, b: AxisSurvey): AxisSurvey {

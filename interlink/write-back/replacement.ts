@@ -37,7 +37,11 @@ export async function retireEarlierRun(
   const mentions = await recordMentions(session, snapshot);
   // Those of failed runs and of dropped graphs.
   await removeRecords(snapshot.folder, (name) => name !== next.name && !mentions.some((one) => one.name === name));
-  const ids = await findNodes(session, snapshot, [graph, ...nodesOf(linkset)]);
+  const ids = await findNodes(
+    session,
+    snapshot,
+    snapshot.predicateId(RECORD_PROPERTY) !== undefined ? [graph, ...nodesOf(linkset)] : [],
+  );
   const graphId = ids.get(graph);
   if (graphId === undefined || !ids.has(linkset)) return { removed: 0, obsolete: [], lostRecord: false };
 

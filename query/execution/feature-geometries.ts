@@ -51,6 +51,15 @@ export function flawedGeometries(snapshot: Snapshot): Sql {
   return subquery(sql`SELECT rid, geometry_type IS NULL AS unusable FROM ${readParquet(paths)} WHERE NOT valid`);
 }
 
+/** DuckDB's limit. */
+const MOST_BITS = 1e9;
+
+/** An aggregate that counts the stored nodes in the column `feature`. A bit for each is quicker than hashing them. */
+export function distinctFeatures({ nextId }: Snapshot): Sql {
+  if (nextId >= MOST_BITS) return sql`count(DISTINCT feature)`;
+  return sql`coalesce(bit_count(bitstring_agg(feature, 0, ${nextId}) FILTER (feature >= 0)), 0)`;
+}
+
 /** For solutions that name their geometry, as a `node` or as a literal's `geometry_rid`. */
 export async function locateNamed(session: Session, snapshot: Snapshot): Promise<void> {
   await session.run(sql`
@@ -65,17 +74,18 @@ export async function locateNamed(session: Session, snapshot: Snapshot): Promise
 
 /** Tells whether any feature has a geometry literal on itself. */
 export async function locateByRules(session: Session, snapshot: Snapshot, rules: GeometryRules): Promise<boolean> {
-  await session.run(sql`CREATE TEMP TABLE reached AS ${everyWay(snapshot, rules)}`);
-  const [{ hasChoice, hasOwn }] = await session.rows<{ hasChoice: boolean; hasOwn: boolean }>(sql`
-    SELECT count(*) > count(DISTINCT feature) AS "hasChoice", coalesce(bool_or(node = feature), FALSE) AS "hasOwn"
-    FROM reached`);
-  if (!hasChoice && rules.graphId === undefined) {
-    await session.run(sql`CREATE TEMP VIEW located AS SELECT feature, rid FROM reached`);
-    return hasOwn;
+  const ways = subquery(everyWay(snapshot, rules));
+  if (rules.graphId === undefined) {
+    // Most features have one geometry, and finding that out takes only a few of the columns.
+    await session.run(sql`CREATE TEMP TABLE located AS SELECT feature, rid, is_own FROM ${ways}`);
+    const [{ hasChoice }] = await session.rows<{ hasChoice: boolean }>(sql`
+      SELECT count(*) > ${distinctFeatures(snapshot)} AS "hasChoice" FROM located`);
+    if (!hasChoice) return hasOwnLiterals(session, sql`located`);
   }
+  await session.run(sql`CREATE TEMP TABLE reached AS FROM ${ways}`);
   // A city that has its own geo:asWKT and points at a country that has one too is not shaped like the country.
   const withoutPeers = subquery(sql`
-    FROM reached lead ANTI JOIN (FROM reached WHERE way = ${WAY.own}) own
+    FROM reached lead ANTI JOIN (FROM reached WHERE is_own) own
     ON lead.feature = own.feature AND lead.form = own.form AND lead.way = ${WAY.undeclared}`);
   const withoutGeometryNodes = sql`
     ANTI JOIN (
@@ -83,14 +93,18 @@ export async function locateByRules(session: Session, snapshot: Snapshot, rules:
       UNION ALL SELECT node FROM reached WHERE node <> feature AND way <> ${WAY.undeclared}
     ) nodes ON feature = nodes.node`;
   await session.run(sql`
-    CREATE TEMP TABLE located AS
+    CREATE OR REPLACE TEMP TABLE located AS
     WITH chosen AS MATERIALIZED ${subquery(bestOf(snapshot, withoutPeers))}
     SELECT DISTINCT feature, rid FROM chosen ${rules.graphId === undefined ? sql`` : withoutGeometryNodes}`);
-  return hasOwn;
+  return hasOwnLiterals(session, sql`reached`);
+}
+
+async function hasOwnLiterals(session: Session, table: Sql): Promise<boolean> {
+  return (await session.rows(sql`SELECT TRUE FROM ${table} WHERE is_own LIMIT 1`)).length > 0;
 }
 
 function everyWay(snapshot: Snapshot, { relations, graphId }: GeometryRules): Sql {
-  const own = sql`SELECT s, s AS node, rid, p AS form, ${WAY.own} AS way, g FROM ${literals(snapshot)}`;
+  const own = sql`SELECT s, s AS node, rid, p AS form, ${WAY.own} AS way, g, TRUE AS is_own FROM ${literals(snapshot)}`;
   const paths = snapshot.linkFiles().map((file) => snapshot.pathOf(file));
   const live = [sql`rid`, sql`geometry_rid`].reduce(
     (rows, rid) => withoutDeleted(snapshot, rows, rid),
@@ -98,11 +112,11 @@ function everyWay(snapshot: Snapshot, { relations, graphId }: GeometryRules): Sq
   );
   const ways = WAY_OF_PROPERTY.map(([way, properties]): Branch => [isOneOf(snapshot, sql`p`, properties), way]);
   const linked = sql`
-    SELECT s, o, geometry_rid, geometry_p, ${cases(ways, WAY.undeclared)}, geometry_g
+    SELECT s, o, geometry_rid, geometry_p, ${cases(ways, WAY.undeclared)}, geometry_g, FALSE
     FROM ${subquery(live)} WHERE NOT ${isOneOf(snapshot, sql`p`, [RDF.type, ...relations])}`;
   const rank = graphId === undefined ? sql`way` : sql`way + ${WAYS} * (g <> ${graphId})::INTEGER`;
   return sql`
-    SELECT s AS feature, node, rid, form, way, ${rank} AS rank
+    SELECT s AS feature, node, rid, form, way, is_own, ${rank} AS rank
     FROM ${subquery(unionAll(paths.length > 0 ? [own, linked] : [own]))} SEMI JOIN solutions ON s = solutions.feature`;
 }
 

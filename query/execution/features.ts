@@ -6,7 +6,7 @@ import { withId } from "../translator/decoding.ts";
 import { termIn } from "../translator/relation.ts";
 import { LITERALS, type Term } from "../translator/term.ts";
 import type { Execution } from "./execution.ts";
-import { flawedGeometries, locateByRules, locateNamed } from "./feature-geometries.ts";
+import { distinctFeatures, flawedGeometries, locateByRules, locateNamed } from "./feature-geometries.ts";
 
 export interface FeatureRequest {
   /** A SELECT query. Its features are in ?feature, or else its first variable. It may bind ?geometry and ?time. */
@@ -67,17 +67,19 @@ export async function findFeatures(
 }
 
 async function count({ setting: { session, snapshot } }: Execution, { graph, time }: FeatureRequest) {
-  const distinctIn = (table: Sql) => sql`(SELECT count(DISTINCT feature) FROM ${table})`;
-  type Counts = Record<"rows" | "features" | "invalid" | "unusable", number> & { solved?: number; located?: number };
-  const [{ rows, features, invalid, unusable, ...before }] = await session.rows<Counts>(sql`
-    SELECT count(*) AS "rows", count(DISTINCT feature) AS features,
-      count(*) FILTER (NOT unusable) AS invalid, count(*) FILTER (unusable) AS unusable,
+  const distinctIn = (table: Sql) => sql`(SELECT ${distinctFeatures(snapshot)} FROM ${table})`;
+  type Counts = Record<"rows" | "features", number> & { solved?: number; located?: number };
+  const [{ rows, features, ...before }] = await session.rows<Counts>(sql`
+    SELECT count(*) AS "rows", ${distinctFeatures(snapshot)} AS features,
       ${graph === undefined ? distinctIn(sql`solutions`) : NULL} AS solved,
       ${time ? distinctIn(sql`located`) : NULL} AS located
-    FROM members LEFT JOIN ${flawedGeometries(snapshot)} USING (rid)`);
+    FROM members`);
+  const [flaws] = await session.rows<Pick<FeatureCounts, "invalid" | "unusable">>(sql`
+    SELECT count(*) FILTER (NOT unusable) AS invalid, count(*) FILTER (unusable) AS unusable
+    FROM members JOIN ${flawedGeometries(snapshot)} USING (rid)`);
   const located = before.located ?? features;
   const lacking = { withoutGeometry: (before.solved ?? located) - located, withoutTime: located - features };
-  return { features, ...lacking, invalid, unusable, repeats: rows > features };
+  return { features, ...lacking, ...flaws, repeats: rows > features };
 }
 
 async function solve(execution: Execution, query: Query, time: FeatureRequest["time"]) {
@@ -106,9 +108,9 @@ async function solve(execution: Execution, query: Query, time: FeatureRequest["t
   const timeColumn = time ? sql`, ${microsecondsOf(termIn(relation, "time"), time.format)} AS time` : sql``;
   return {
     namesGeometry,
-    query: sql`
+    query: await solved.context.stages.distribute(sql`
       SELECT ${asId(id)} AS feature${namesGeometry ? geometryColumns : sql``}${timeColumn}
-      FROM ${relation.from} WHERE ${id ?? NULL} IS NOT NULL`,
+      FROM ${relation.from} WHERE ${id ?? NULL} IS NOT NULL`),
   };
 }
 

@@ -45,8 +45,8 @@ describe("weights", () => {
   });
 
   it("count tiles of the source's mean box, or for points of the target's", () => {
-    const areas = [surveyBoxes([0, 0, 1, 1, 5, 3, 8, 6], [1, 1])];
-    const points = [surveyBoxes([0, 0, 0, 0, 8, 6, 8, 6], [1, 1])];
+    const areas = [surveyBoxes([0, 0, 1, 1, 5, 3, 8, 6])];
+    const points = [surveyBoxes([0, 0, 0, 0, 8, 6, 8, 6])];
     expect(gridFor(areas, points, "avg")).toEqual({ width: 2, height: 2, tiles: 5 * 4 });
     expect(gridFor(points, areas, "max")).toMatchObject({ width: 3, height: 3 });
     expect(gridFor(points, points, "avg")).toMatchObject({ width: 4, height: 3 });
