@@ -100,7 +100,7 @@ function beneath(bind: Extend, filter: Expression): Expression | undefined {
 }
 
 function becomesSpatial(input: Operation, filter: Expression): boolean {
-  if (spatialConditionOf(filter) || timeGapsOf(filter).length > 0) return true;
+  if (spatialConditionOf(filter)) return true;
   if (input.kind === "optional") return becomesSpatial(input.left, filter);
   if (input.kind === "join") return input.inputs.some((inner) => becomesSpatial(inner, filter));
   if (input.kind !== "extend") return false;
