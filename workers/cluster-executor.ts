@@ -176,6 +176,7 @@ export class ClusterExecutor implements Executor {
     const isHealthy = !wasSilent && this.#usableWorkers().length > 0;
     this.#failedChecks = isHealthy || this.#submissions.size === 0 ? 0 : this.#failedChecks + 1;
     if (this.#failedChecks * CHECK_MS >= this.#settings.timeout) {
+      this.#failedChecks = 0;
       for (const jobId of this.#submissions.keys()) this.#withdraw(jobId);
       this.#rejectAll(new PeriplusError("cluster", this.#complaint(wasSilent)));
     }
