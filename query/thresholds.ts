@@ -18,7 +18,7 @@ export const THRESHOLDS = {
   /** A task should read at least this many rows, to be worth sending. */
   shardRows: 250_000,
   /** Sorting a row into a file and reading it back costs as much as reading a broadcast row this many times. */
-  repartitionCost: 4,
+  repartitionCost: 2,
 };
 
 export type Thresholds = typeof THRESHOLDS;
