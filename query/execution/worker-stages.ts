@@ -2,14 +2,13 @@
 
 import { writeFileSync } from "node:fs";
 import {
-  doublesOf,
   type GeometryFile,
   type IdRange,
   intersectRanges,
+  lines,
   readParquet,
   type Session,
   type Snapshot,
-  type Sql,
   sql,
   writeScratchTable,
 } from "../../storage/index.ts";
@@ -20,6 +19,7 @@ import type { Computation, Geometries, GeometrySource, StageResult } from "../tr
 import { compute } from "./compute-task.ts";
 import { type GeometryPart, prepareBatch } from "./geometry-parts.ts";
 import type { ProgramSlice, StoredPartition } from "./program-inputs.ts";
+import { markRows, type RowMarks } from "./row-marks.ts";
 import type { StageLog } from "./stage-log.ts";
 
 export interface StageSetting {
@@ -76,9 +76,18 @@ export class WorkerStages {
   }
 
   async geometries(title: string, source: GeometrySource): Promise<PartedGeometries> {
-    const query = source.kind === "rows" ? source.query : source.kind === "computed" ? source.inputs : undefined;
-    const { parts, rows } = await this.setting.log.record(title, query, async () => {
-      const all = await this.#partsOf(source);
+    const query = source.kind === "computed" ? source.inputs : undefined;
+    const { log, session, snapshot } = this.setting;
+    const shown =
+      source.kind === "rows" ? lines([...(source.members ?? []), source.query].map((one) => sql`${one};`)) : query;
+    let hasRejectedRows = false;
+    const marked = async ({ query, members }: Extract<GeometrySource, { kind: "rows" }>) => {
+      const marks = await markRows(session, snapshot, query, members);
+      hasRejectedRows = marks.hasRejectedRows;
+      return this.#partsOfRows(marks);
+    };
+    const { parts, rows } = await log.record(title, shown, async () => {
+      const all = await (source.kind === "rows" ? marked(source) : this.#partsOf(source));
       const parts = all.filter((part) => part.count > 0);
       return {
         parts,
@@ -86,12 +95,11 @@ export class WorkerStages {
         tasks: source.kind === "computed" ? all.length : 0,
       };
     });
-    return { parts, count: rows, boxes: parts.flatMap(({ box }) => (box ? [box] : [])) };
+    return { parts, hasRejectedRows, count: rows, boxes: parts.flatMap(({ box }) => (box ? [box] : [])) };
   }
 
-  async #partsOf(source: GeometrySource): Promise<GeometryPart[]> {
+  async #partsOf(source: Exclude<GeometrySource, { kind: "rows" }>): Promise<GeometryPart[]> {
     const { snapshot, signal } = this.setting;
-    if (source.kind === "rows") return this.#partsOfRows(source.query);
     if (source.kind === "index") {
       return snapshot.geometryFiles().map((file) => {
         const own = file.runs.filter((_, at) => source.predicates.includes(file.predicates[at]));
@@ -106,26 +114,10 @@ export class WorkerStages {
     return extents.map((extent, at) => ({ ...extent, kind: "batch", path: slices[at].output }));
   }
 
-  async #partsOfRows(query: Sql): Promise<GeometryPart[]> {
-    const { snapshot, session, scratchPath } = this.setting;
-    const marked = new Map<GeometryFile, { mask: Uint8Array; count: number }>();
-    const files = snapshot.geometryFiles();
-    let current = { mask: new Uint8Array(0) as Uint8Array, count: 0 };
-    let firstRid = 0;
-    for await (const chunk of session.chunks(query)) {
-      for (const rid of doublesOf(chunk, 0)) {
-        if (rid < firstRid || rid >= firstRid + current.mask.length) {
-          const file = fileOfRow(files, rid);
-          current = marked.get(file) ?? { mask: new Uint8Array(file.rows), count: 0 };
-          marked.set(file, current);
-          [firstRid] = file.rids;
-        }
-        current.count += 1 - current.mask[rid - firstRid];
-        current.mask[rid - firstRid] = 1;
-      }
-    }
-    return [...marked].map(([file, { mask, count }]) => {
-      const rows = count < file.rows ? scratchPath() : undefined;
+  #partsOfRows({ files }: RowMarks): GeometryPart[] {
+    const { scratchPath } = this.setting;
+    return [...files].map(([file, { mask, count }]) => {
+      const rows = count > 0 && count < file.rows ? scratchPath() : undefined;
       if (rows) writeFileSync(rows, mask);
       return { ...this.#storedPart(file), count, rows };
     });
@@ -166,15 +158,4 @@ export class WorkerStages {
     );
     return { executor, slices };
   }
-}
-
-/** The files are in the order of their row ids. */
-function fileOfRow(files: readonly GeometryFile[], rid: number): GeometryFile {
-  let [low, high] = [0, files.length - 1];
-  while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (files[middle].rids[0] <= rid) low = middle;
-    else high = middle - 1;
-  }
-  return files[low];
 }

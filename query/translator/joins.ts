@@ -47,7 +47,7 @@ export function compatible(a: Term, b: Term): Sql {
   return or(not(isBound(a)), not(isBound(b)), sameBound(a, b));
 }
 
-function sharedVariables(a: Relation, b: Relation): string[] {
+export function sharedVariables(a: Relation, b: Relation): string[] {
   return [...a.terms.keys()].filter((variable) => termIn(a, variable).kinds !== 0 && termIn(b, variable).kinds !== 0);
 }
 

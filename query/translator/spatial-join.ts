@@ -17,6 +17,7 @@ import { keyTerm } from "./materialising.ts";
 import { operandOf, sharedBy } from "./operand.ts";
 import { NO_SOLUTION, Projection, type Relation } from "./relation.ts";
 import { distanceTestOf } from "./spatial-limits.ts";
+import { openByMarking } from "./spatial-marking.ts";
 import {
   geometriesWithin,
   type OpenSide,
@@ -142,11 +143,17 @@ export function pairsAsRelation(context: Context, pairs: Pairs, left: Keyed, rig
   return { from: projection.over(pairs.table), terms: new Map(terms), rows: pairs.rows };
 }
 
-function openSide(context: Context, join: PendingJoin, test: Test, side: Side, other?: OpenSide): Promise<OpenSide> {
+async function openSide(
+  context: Context,
+  join: PendingJoin,
+  test: Test,
+  side: Side,
+  other?: OpenSide,
+): Promise<OpenSide> {
   const { pattern } = side;
-  return pattern && startsFromIndex(context, test, side, pattern, other)
-    ? openFromIndex(context, side, pattern)
-    : openFromPatterns(context, join, side);
+  if (pattern && startsFromIndex(context, test, side, pattern, other)) return openFromIndex(context, side, pattern);
+  const marked = test.kind === "not" ? undefined : await openByMarking(context, join, side);
+  return marked ?? openFromPatterns(context, join, side);
 }
 
 /** Thematic patterns go first, unless they leave nearly everything or the index is the more selective start. */

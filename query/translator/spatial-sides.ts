@@ -162,7 +162,7 @@ async function keyedByRow(
 }
 
 /** Leaves out the patterns that only fetch a value to show: those are cheaper to join after the spatial test. */
-function cuttingOperands(join: PendingJoin, { operands, expression }: Side): Operand[] {
+export function cuttingOperands(join: PendingJoin, { operands, expression }: Side): Operand[] {
   const tested = [expression, ...join.filters].flatMap(variablesIn);
   const isLeaf = ({ looksUp }: Operand) =>
     looksUp !== undefined &&

@@ -31,14 +31,16 @@ export interface StageResult {
 export type GeometrySource =
   /** Every stored geometry of these predicates: no SQL runs. */
   | { kind: "index"; predicates: readonly number[]; ranges?: readonly IdRange[] }
-  /** The stored geometries whose row ids a query lists. */
-  | { kind: "rows"; query: Sql }
+  /** The stored geometries whose row ids a query lists, where its further columns hold ids that `members` list. */
+  | { kind: "rows"; query: Sql; members?: readonly Sql[] }
   | ({ kind: "computed" } & Computation);
 
 /** One side of a spatial join, ready for the workers. Stored geometries go by row id, computed ones by key. */
 export interface Geometries {
   count: number;
   boxes: readonly Box[];
+  /** One of them was also listed with an id that is no member. */
+  hasRejectedRows?: boolean;
 }
 
 export interface Pairs extends StageResult {

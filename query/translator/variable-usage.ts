@@ -6,9 +6,12 @@ import { geometryFunctionOf } from "./functions/geometry.ts";
 export class VariableUsage {
   readonly #asTerm = new Map<string, number>();
   readonly #asGeometry = new Set<string>();
+  /** The variables whose nodes the result shows. */
+  readonly outputs: readonly string[];
 
   /** `outputs` are used by whatever takes the query's solutions. */
   constructor(root: Operation, outputs: readonly string[]) {
+    this.outputs = outputs;
     for (const name of outputs) this.#asTerm.set(name, 1);
     forEachOperation(root, (operation) => {
       for (const expression of ownExpressions(operation)) this.#count(expression);
