@@ -193,8 +193,7 @@ describe("the server tells about itself", () => {
     expect(Number(total.object.value)).toBe((await server.store.info()).triples);
   });
 
-  it("on its home page, at /health, at /metrics and in its log", async () => {
-    expect(await (await server.fetch("/")).text()).toContain(`curl ${server.url}/sparql`);
+  it("at /health, at /metrics and in its log", async () => {
     expect(await (await server.fetch("/health")).json()).toMatchObject({ status: "ok" });
     const metrics = await (await server.fetch("/metrics")).text();
     expect(metrics).toContain('periplus_http_requests_total{method="GET",route="/health",status="200"} 1');

@@ -7,8 +7,11 @@ import { page, trail } from "../state/workspace.ts";
 
 const LONGEST = 2000;
 
+/** With a prefix, or else the last two steps of its path. */
 export function shortIri(iri: string): string {
-  return prefixedName(iri, prefixes.value) ?? iri.replace(/^https?:\/\/[^/]+(?=\/.)/, "…");
+  return (
+    prefixedName(iri, prefixes.value) ?? /^https?:\/\/.+?\/([^/]+\/[^/]+)$/.exec(iri.slice(0, LONGEST))?.[1] ?? iri
+  );
 }
 
 export function cellText([text, type]: Cell): string {

@@ -59,7 +59,6 @@ export function Extents() {
                 key={name}
                 class="extent"
                 stroke={colour}
-                fill={colour}
                 d={`M${box[0]} ${-box[1]}H${box[2]}V${-box[3] - 0.01}H${box[0]}Z`}
               />
             ),

@@ -1,4 +1,4 @@
-import { acceptCompletion, autocompletion, closeBrackets } from "@codemirror/autocomplete";
+import { acceptCompletion, autocompletion, closeBrackets, insertBracket } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { type Diagnostic, setDiagnostics } from "@codemirror/lint";
@@ -57,6 +57,7 @@ function stateFor(layer: Layer): EditorState {
       closeBrackets(),
       autocompletion({ override: [completeSparql], icons: false }),
       placeholder("Write a query, or choose an example"),
+      EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
       EditorView.lineWrapping,
       EditorView.cspNonce.of(NONCE),
       EditorView.contentAttributes.of({ "aria-label": "SPARQL query" }),
@@ -65,6 +66,15 @@ function stateFor(layer: Layer): EditorState {
       }),
     ],
   });
+}
+
+/** Left to itself, Chromium would keep the replaced text's colour in an inline style, against the page's policy. */
+function typeOverSelection({ inputType, data }: InputEvent, view: EditorView): boolean {
+  const { state } = view;
+  if (inputType !== "insertText" || data === null || state.selection.main.empty) return false;
+  const typed = state.update(state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+  view.dispatch(insertBracket(state, data) ?? typed);
+  return true;
 }
 
 function showText(view: EditorView, text: string): void {

@@ -16,6 +16,8 @@ export function paintedLayer(paint: (surface: Surface) => void, className?: stri
   const canvas = document.createElement("canvas");
   const source = new ImageCanvas({
     ratio: 1.25,
+    // The picture seldom lies on whole pixels, and smoothing would blur it.
+    interpolate: false,
     canvasFunction(extent, resolution, density, [width, height]) {
       [canvas.width, canvas.height] = [Math.max(1, Math.round(width)), Math.max(1, Math.round(height))];
       const context = canvas.getContext("2d");

@@ -115,7 +115,9 @@ export function zoomTo([west, south, east, north]: number[]): void {
     : [west, south, east, north];
   const maxZoom = west === east && south === north ? Math.max(7, view.getZoom() ?? 0) : 18;
   worldMap.updateSize();
-  view.fit(box, { padding: [24, 24, 24, 24], maxZoom });
+  // Behind the dataset page the map has no size.
+  const size = worldMap.getSize()?.every(Boolean) ? worldMap.getSize() : [innerWidth / 2, innerHeight / 2];
+  view.fit(box, { size, padding: [24, 24, 24, 24], maxZoom });
 }
 
 /** Moves the map only if the shapes are out of sight. */

@@ -15,7 +15,7 @@ interface Plot {
   height: number;
 }
 
-const [LEFT, RIGHT, TOP] = [64, 40, 14];
+const [LEFT, RIGHT, TOP] = [70, 40, 14];
 const LONGEST_LABEL = 15;
 const MOST_MARKERS = 200;
 
@@ -23,7 +23,7 @@ export function Bars(plot: Plot) {
   const { data, width, height } = plot;
   const step = Math.min(110, (width - LEFT - RIGHT / 2) / data.length);
   const isSlanted = data.some(({ label }) => Math.min(label.length, LONGEST_LABEL) * 6.5 > step);
-  const bottom = height - (isSlanted ? 62 : 26);
+  const bottom = height - (isSlanted ? 72 : 26);
   return (
     <Frame {...plot} bottom={bottom}>
       {(yOf) =>

@@ -1,16 +1,15 @@
 import { useLayoutEffect, useState } from "preact/hooks";
 import { Icon } from "../controls/icon.tsx";
-import { Term } from "../controls/term.tsx";
+import { cellText, Term } from "../controls/term.tsx";
 import { useSize } from "../controls/use-size.ts";
 import { reveal } from "../map/world-map.ts";
-import type { Kind } from "../results/cells.ts";
 import type { Result } from "../results/result.ts";
 import type { Layer } from "../state/layer.ts";
 import { select, selectedShapes, selection } from "../state/workspace.ts";
 
 const ROW_HEIGHT = 27;
 const SPARE_ROWS = 6;
-const WIDTHS: Record<Kind, number> = { number: 110, time: 200, geometry: 240, node: 230, text: 210 };
+const SAMPLED_ROWS = 100;
 
 /** Only the rows in sight are in the page. */
 export function ResultTable({ layer, result, rows }: { layer: Layer; result: Result; rows: number[] }) {
@@ -57,7 +56,7 @@ export function ResultTable({ layer, result, rows }: { layer: Layer; result: Res
         <thead>
           <tr>
             {result.variables.map((name, column) => (
-              <Heading key={name} layer={layer} name={name} column={column} kind={result.kinds[column]} />
+              <Heading key={name} layer={layer} result={result} column={column} />
             ))}
           </tr>
         </thead>
@@ -80,23 +79,14 @@ export function ResultTable({ layer, result, rows }: { layer: Layer; result: Res
   );
 }
 
-function Heading({
-  layer: { sorting },
-  name,
-  column,
-  kind,
-}: {
-  layer: Layer;
-  name: string;
-  column: number;
-  kind: Kind;
-}) {
+function Heading({ layer: { sorting }, result, column }: { layer: Layer; result: Result; column: number }) {
+  const [name, kind] = [result.variables[column], result.kinds[column]];
   const own = sorting.value?.column === column ? sorting.value : undefined;
   const sort = () => (sorting.value = own?.descending ? undefined : { column, descending: own !== undefined });
   return (
     <th
       class={kind}
-      style={{ width: `${WIDTHS[kind]}px` }}
+      style={{ width: `${widthOf(result, column)}px` }}
       aria-sort={own && (own.descending ? "descending" : "ascending")}
     >
       <button type="button" title={`Sort by ${name}`} onClick={sort}>
@@ -105,4 +95,11 @@ function Heading({
       </button>
     </th>
   );
+}
+
+/** Fixed by the first rows, so that the columns hold still while others scroll by. */
+function widthOf({ rows, variables, kinds }: Result, column: number): number {
+  const lengths = rows.slice(0, SAMPLED_ROWS).map(({ [column]: cell }) => (cell ? cellText(cell).length : 0));
+  const characters = Math.min(kinds[column] === "geometry" ? 16 : 28, Math.max(6, ...lengths));
+  return 30 + 7.5 * Math.max(characters, variables[column].length + 2);
 }

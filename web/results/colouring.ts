@@ -22,30 +22,41 @@ export interface Colouring {
   classOfRow: Uint8Array;
 }
 
-export function colouringOf(result: Result, variable: string | undefined, scheme: number): Colouring {
+export function colouringOf(result: Result, variable: string | undefined, scheme: number, onDark = false): Colouring {
   const { rows, kinds, variables } = result;
   const column = variables.indexOf(variable ?? "");
   const { plain, ramp } = SCHEMES[scheme];
   if (column < 0) return classified([{ colour: plain, label: "" }], new Uint8Array(rows.length));
   if (kinds[column] !== "number" && kinds[column] !== "time") return byCategory(rows, column);
   const values = Float64Array.from(rows, (row) => measureOf(row[column]));
-  return byQuantile(values, ramp, kinds[column] === "time");
+  // The greatest values get the most contrast.
+  return byInterval(values, onDark ? ramp.toReversed() : ramp, kinds[column] === "time");
 }
 
-function byQuantile(values: Float64Array, ramp: string[], areTimes: boolean): Colouring {
+function byInterval(values: Float64Array, ramp: string[], areTimes: boolean): Colouring {
   const sorted = values.filter((value) => !Number.isNaN(value)).sort();
-  const greatest = sorted[sorted.length - 1];
-  const quantiles =
-    sorted.length > 0 ? ramp.map((_, at) => sorted[Math.floor((at * sorted.length) / ramp.length)]) : [];
-  const floors = [...new Set(quantiles)];
-  const text = (value: number) => (areTimes ? timeText(value, greatest - sorted[0]) : numberText(value));
-  const classes = floors.map((floor, at) => {
-    const top = at + 1 < floors.length ? sorted[sorted.indexOf(floors[at + 1]) - 1] : greatest;
-    const shade = floors.length > 1 ? Math.round((at * (ramp.length - 1)) / (floors.length - 1)) : 3;
-    return { colour: ramp[shade], label: top === floor ? text(floor) : `${text(floor)} – ${text(top)}` };
+  const floors = floorsOf(sorted, ramp.length, areTimes);
+  const range = sorted[sorted.length - 1] - sorted[0];
+  const text = (value: number) => (areTimes ? timeText(value, range) : numberText(value));
+  const starts = floors.map((floor) => sorted.findIndex((value) => value >= floor));
+  const classes = starts.map((start, at) => {
+    const [least, most] = [sorted[start], sorted[(starts[at + 1] ?? sorted.length) - 1]].map(text);
+    return { colour: ramp[range > 0 ? at : 3], label: least === most ? least : `${least} – ${most}` };
   });
   const classOfRow = Uint8Array.from(values, (value) => floors.findLastIndex((floor) => floor <= value) + 1);
   return classified([{ colour: NO_VALUE, label: "No value" }, ...classes], classOfRow);
+}
+
+/** Equal intervals, or equal ratios where most values would otherwise share the lowest class, as populations do. */
+function floorsOf(sorted: Float64Array, count: number, areTimes: boolean): number[] {
+  if (sorted.length === 0) return [];
+  const [least, median, most] = [0, sorted.length >> 1, sorted.length - 1].map((at) => sorted[at]);
+  const isSkewed = !areTimes && least >= 0 && median - least < (most - least) / 10;
+  const positive = sorted.subarray(sorted.findIndex((value) => value > 0));
+  // A few tiny values must not use up the classes.
+  const base = positive[Math.floor(positive.length / 50)];
+  const floorAt = (share: number) => (isSkewed ? base * (most / base) ** share : least + (most - least) * share);
+  return Array.from({ length: count }, (_, at) => (at === 0 ? least : floorAt(at / count)));
 }
 
 function byCategory(rows: Row[], column: number): Colouring {

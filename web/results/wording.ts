@@ -12,7 +12,9 @@ export function counted(count: number, one: string, many = `${one}s`): string {
 }
 
 export function numberText(value: number): string {
-  return (Math.abs(value) < 100_000 ? SHORT : COMPACT).format(value);
+  const size = Math.abs(value);
+  if (size >= 1_000_000) return COMPACT.format(value);
+  return size >= 1000 ? WHOLE.format(Math.round(value)) : SHORT.format(value);
 }
 
 export function durationText(milliseconds: number): string {

@@ -5,6 +5,7 @@ import { colouringOf } from "../results/colouring.ts";
 import { type Result, resultOf, type Sorting, sortedRows } from "../results/result.ts";
 import { messageOf } from "../results/wording.ts";
 import { addToHistory } from "./history.ts";
+import { theme } from "./theme.ts";
 
 /** What a saved or shared map keeps of a layer. */
 export interface LayerSettings extends Question {
@@ -36,7 +37,9 @@ export class Layer {
   readonly wasCancelled = signal(false);
 
   readonly colouring = computed(
-    () => this.result.value && colouringOf(this.result.value, this.colourBy.value, this.scheme.value),
+    () =>
+      this.result.value &&
+      colouringOf(this.result.value, this.colourBy.value, this.scheme.value, theme.value === "dark"),
   );
   readonly order = computed(() => (this.result.value ? sortedRows(this.result.value, this.sorting.value) : []));
 
