@@ -4,7 +4,7 @@ import { spineDataset } from "./data/spine.ts";
 import { progress, runSuite, type Settings } from "./harness/suite.ts";
 import { publish } from "./report/performance-page.ts";
 import { markdownOf, savedResult, saveResult } from "./report/results.ts";
-import { SUITES } from "./suites/suite-table.ts";
+import { PAGES, SUITES } from "./suites/suite-table.ts";
 
 const PAGE = "docs/performance.md";
 const SUITE_NAMES = Object.keys(SUITES);
@@ -29,8 +29,9 @@ function report(): void {
   for (const name of SUITE_NAMES) {
     try {
       const result = savedResult(name);
-      if (result) publish(result, PAGE);
-      console.log(`${name}: ${result ? `written to ${PAGE}` : "no saved result"}`);
+      const page = PAGES[name] ?? PAGE;
+      if (result) publish(result, page);
+      console.log(`${name}: ${result ? `written to ${page}` : "no saved result"}`);
     } catch (error) {
       console.error(`${name}: ${messageOf(error)}`);
       process.exitCode = 1;

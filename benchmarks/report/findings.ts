@@ -1,5 +1,5 @@
 import type { Measurement } from "../harness/timing.ts";
-import { count, figure } from "./units.ts";
+import { figure } from "./units.ts";
 
 export interface Table {
   title: string;
@@ -32,7 +32,7 @@ export class Findings {
   readonly versions: Record<string, string> = {};
 
   atLeast(work: string, value: number, bound: number, unit = "×"): void {
-    this.#target(work, value, unit, `${count(bound)}${unit} or more`, value >= bound);
+    this.#target(work, value, unit, `${figure(bound)}${unit} or more`, value >= bound);
   }
 
   atMost(work: string, value: number, bound: number, unit = "×"): void {
