@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { addCheck } from "./commands/check.ts";
 import { addCompact } from "./commands/compact.ts";
 import { addDemo } from "./commands/demo.ts";
 import { addExport } from "./commands/export.ts";
@@ -26,6 +27,7 @@ const COMMANDS = [
   addLink,
   addWorker,
   addInfo,
+  addCheck,
   addCompact,
   addExport,
   addDemo,

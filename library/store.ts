@@ -19,7 +19,14 @@ import {
   type UpdateReport,
 } from "../query/index.ts";
 import { PeriplusError } from "../rdf/index.ts";
-import { type Arrangement, StoreFolder, type Transaction, transact } from "../storage/index.ts";
+import {
+  type Arrangement,
+  type CheckReport,
+  checkSnapshot,
+  StoreFolder,
+  type Transaction,
+  transact,
+} from "../storage/index.ts";
 import { rearranged } from "./arrangement.ts";
 import { type LinkOptions, type LinkReport, runLinking } from "./linking.ts";
 import { type InputOptions, type LoadInput, resolveInputs } from "./load-inputs.ts";
@@ -173,6 +180,12 @@ export class Store {
   async compact(options: CompactOptions = {}): Promise<StoreInfo> {
     await this.#write(options, (transaction) => mergeFrom(transaction, 0, this.#loadSettings(options)));
     return this.info();
+  }
+
+  /** Verifies checksums, indexes and linking tables. Other processes may go on writing meanwhile. */
+  async check(): Promise<CheckReport> {
+    const { snapshot, release } = this.#folder.pin();
+    return checkSnapshot(snapshot).finally(release);
   }
 
   async info(): Promise<StoreInfo> {

@@ -32,14 +32,19 @@ export async function syncFolder(path: string): Promise<void> {
 export async function sealFile(storeFolder: string, path: string): Promise<StoredFile> {
   const file = await open(join(storeFolder, path), "r+");
   try {
-    let [bytes, checksum] = [0, 0];
-    for await (const block of file.createReadStream({ autoClose: false, highWaterMark: 1 << 18 })) {
-      bytes += block.length;
-      checksum = crc32(block, checksum);
-    }
+    const contents = await checksumOf(file.createReadStream({ autoClose: false, highWaterMark: 1 << 18 }));
     await file.sync();
-    return { path, bytes, crc32: checksum };
+    return { path, ...contents };
   } finally {
     await file.close();
   }
+}
+
+export async function checksumOf(blocks: AsyncIterable<Buffer>): Promise<Omit<StoredFile, "path">> {
+  const total = { bytes: 0, crc32: 0 };
+  for await (const block of blocks) {
+    total.bytes += block.length;
+    total.crc32 = crc32(block, total.crc32);
+  }
+  return total;
 }

@@ -1,4 +1,5 @@
 export * from "./byte-buffer.ts";
+export * from "./checking.ts";
 export * from "./database.ts";
 export * from "./dictionary.ts";
 export * from "./drafts.ts";

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
 import { Store } from "../../index.ts";
@@ -50,4 +50,17 @@ test("a newer format, a missing store and a folder of other things are refused c
   await expect(Store.open(store.path)).rejects.toThrow(/format version 99.*upgrade/);
   await expect(Store.open(join(store.path, "absent"))).rejects.toThrow(/no store at/);
   await expect(Store.open(join(store.path, ".."), { create: true })).rejects.toThrow(/neither a store nor empty/);
+});
+
+test("check passes a sound store, and names each damaged or missing file", async () => {
+  const point = '"POINT(1 1)"^^<http://www.opengis.net/ont/geosparql#wktLiteral>';
+  const store = await storeWith(`:f :shape :g . :g :wkt ${point} . :e :shape :h .`);
+  await store.update(`INSERT DATA { <http://example.org/h> <a:wkt> ${point} }`);
+  expect((await store.check()).problems).toEqual([]);
+  const folder = join(store.path, "segments", readdirSync(join(store.path, "segments")).sort()[0]);
+  const [damaged, missing] = ["0-triples.parquet", "0-geometries.rtree"].map((name) => join(folder, name));
+  writeFileSync(damaged, readFileSync(damaged).fill(7, 20, 21));
+  rmSync(missing);
+  const { problems } = await store.check();
+  expect(problems).toEqual([expect.stringContaining(`${damaged} is damaged`), expect.stringContaining(missing)]);
 });
