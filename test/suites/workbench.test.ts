@@ -58,6 +58,7 @@ it("places every CRS, shows data only as text, and filters by a polygon", async 
   await bench.page.mouse.click(...first);
   await bench.page.mouse.click(...second);
   await bench.page.mouse.dblclick(...last);
+  await expect.poll(() => bench.editor.textContent(), PATIENCE).toContain("POLYGON");
   await bench.rowCount(/^1 row/);
   expect(await bench.column(2)).toEqual(["Oslo"]);
 });

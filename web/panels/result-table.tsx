@@ -101,5 +101,5 @@ function Heading({ layer: { sorting }, result, column }: { layer: Layer; result:
 function widthOf({ rows, variables, kinds }: Result, column: number): number {
   const lengths = rows.slice(0, SAMPLED_ROWS).map(({ [column]: cell }) => (cell ? cellText(cell).length : 0));
   const characters = Math.min(kinds[column] === "geometry" ? 16 : 28, Math.max(6, ...lengths));
-  return 30 + 7.5 * Math.max(characters, variables[column].length + 2);
+  return 30 + 7.5 * Math.max(characters, variables[column].length + 4);
 }
