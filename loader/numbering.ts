@@ -10,7 +10,7 @@ import {
   sql,
   type Transaction,
 } from "../storage/index.ts";
-import { runAll } from "../workers/index.ts";
+import { type AnyTask, runAll } from "../workers/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
 import { withCoordinatorSession } from "./coordinator-database.ts";
 import { type Exchange, evenRanges, FileExchange, SessionExchange, type Stage } from "./exchange.ts";
@@ -37,7 +37,7 @@ const STAGES = [
   rankNodes,
   indexNodes,
 ];
-export const NUMBERING_TASKS = STAGES.map(({ task }) => task);
+export const NUMBERING_TASKS: readonly AnyTask[] = STAGES.map(({ task }) => task);
 
 /** What DuckDB holds for a node with an IRI of ordinary length while it groups or sorts them. */
 const BYTES_PER_NODE = 400;

@@ -22,7 +22,11 @@ export async function startCluster(count: number) {
     { length: count },
     () => new StartedProcess(process.execPath, [...process.execArgv, cli, "worker", ...flags]),
   );
-  await Promise.all(workers.map((worker) => worker.prints(/Working for/)));
+  const stopAll = () => Promise.all(workers.map((worker) => worker.kill())).then(redis.stop);
+  await Promise.all(workers.map((worker) => worker.prints(/Working for/))).catch(async (error) => {
+    await stopAll();
+    throw error;
+  });
   const client = new Redis(redis.url);
 
   const usage = async () => {
@@ -43,8 +47,7 @@ export async function startCluster(count: number) {
     },
     async stop() {
       client.disconnect();
-      await Promise.all(workers.map((worker) => worker.kill()));
-      await redis.stop();
+      await stopAll();
     },
   };
 }
