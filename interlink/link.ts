@@ -89,7 +89,7 @@ async function begin(setting: SideSetting): Promise<{ context: RunContext; sourc
     Math.max(source.bytes, target.bytes) <= INLINE_BYTES &&
     countOf(source.parts) * countOf(target.parts) <= INLINE_PAIRS;
   const executor = isSmall ? inlineExecutor : loading.executor;
-  const cacheBytes = (loading.memory * CACHE_SHARE) / loading.executor.concurrency;
+  const cacheBytes = (loading.executor.taskMemory ?? loading.memory / loading.executor.concurrency) * CACHE_SHARE;
   const fewest = Math.max(plan.partitions, executor.concurrency > 1 ? executor.concurrency * JOBS_PER_WORKER : 1);
   const jobs = planJobs(source.parts, target.parts, criteria, cacheBytes, fewest);
   const shared = { criteria, jobs, executor, session, cacheBytes, startedAt, scratchPath, report };

@@ -213,7 +213,7 @@ export class QueryEngine {
     this.#database ??= this.#openDatabase();
     const session = await (await this.#database).session(signal);
     const { memory, executor, localPool } = this.#resources;
-    const cacheBytes = (memory * 0.2) / executor.concurrency;
+    const cacheBytes = (executor.taskMemory ?? memory / executor.concurrency) * 0.2;
     const places = { storeFolder: this.#folder.path, executor, localPool };
     return new Execution({
       ...places,
