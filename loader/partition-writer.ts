@@ -12,6 +12,7 @@ import {
   type Session,
   sealFile,
   segmentPath,
+  type TableTraits,
   type TripleFile,
   withTaskSession,
   writeOnce,
@@ -99,7 +100,13 @@ class PartitionWriter {
     const order = joined(tables);
     const contents = this.#describe(tables, order);
     const query = stageTriples(this.#stagingPath, this.#rows, order, contents.rids[0]);
-    const file = await writeTable(this.#session, this.#job.store.folder, this.#path(`${fileName}.parquet`), query);
+    const file = await writeTable(
+      this.#session,
+      this.#job.store.folder,
+      this.#path(`${fileName}.parquet`),
+      query,
+      this.#traits(order),
+    );
     return { ...file, ...contents };
   }
 
@@ -109,7 +116,7 @@ class PartitionWriter {
     const members = tables.map((table, at) => ({ ...table, order: orders[at], firstRid: entries[at].rids[0] }));
     const path = this.#path(`properties-${tables[0].predicate}.parquet`);
     const query = stageProperties(this.#stagingPath, this.#rows, members);
-    const file = await writeTable(this.#session, this.#job.store.folder, path, query);
+    const file = await writeTable(this.#session, this.#job.store.folder, path, query, this.#traits(joined(tables)));
     return entries.map((entry, at) => ({ ...file, ...entry, rows: tables[at].order.length }));
   }
 
@@ -118,7 +125,9 @@ class PartitionWriter {
     const order = joined(tables);
     const contents = this.#describe(tables, order);
     const { query, boxes, systems } = stageGeometries(this.#stagingPath, this.#rows, order, contents.rids[0]);
-    const file = await writeTable(this.#session, folder, this.#path("geometries.parquet"), query, geoMetadata(systems));
+    const file = await writeTable(this.#session, folder, this.#path("geometries.parquet"), query, {
+      geoMetadata: geoMetadata(systems),
+    });
     const index = SpatialIndex.build(boxes);
     const indexPath = this.#path("geometries.rtree");
     await writeOnce(join(folder, indexPath), (draft) => writeFile(draft, index.toBytes()));
@@ -129,6 +138,11 @@ class PartitionWriter {
     });
     const spatial = { index: await sealFile(folder, indexPath), runs, box: index.box, hasEmpty: index.hasEmpty };
     return { ...file, ...contents, ...spatial };
+  }
+
+  #traits(order: Uint32Array): TableTraits {
+    const { value } = this.#rows;
+    return { hasNegativeZero: order.some((row) => Object.is(value[row], -0)) };
   }
 
   #path(fileName: string): string {

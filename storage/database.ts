@@ -15,10 +15,14 @@ export interface DatabaseSettings {
 }
 
 const INTERRUPT_INTERVAL_MS = 20;
+const IDLE_CONNECTIONS = 8;
 
 /** An in-memory DuckDB that works on Parquet files. */
 export class Database {
   readonly #instance: DuckDBInstance;
+  /** Connections that have left nothing behind, kept because setting one up takes as long as a small query. */
+  readonly #idle: DuckDBConnection[] = [];
+  #isOpen = true;
 
   private constructor(instance: DuckDBInstance) {
     this.#instance = instance;
@@ -39,7 +43,18 @@ export class Database {
 
   /** A connection of its own, whose temporary tables go when it closes. */
   async session(signal?: AbortSignal): Promise<Session> {
-    return new Session(await this.#instance.connect(), signal);
+    const connection = this.#idle.pop() ?? (await this.#connect());
+    return new Session(connection, signal, (isUnused) => {
+      if (isUnused && this.#isOpen && this.#idle.length < IDLE_CONNECTIONS) this.#idle.push(connection);
+      else connection.closeSync();
+    });
+  }
+
+  async #connect(): Promise<DuckDBConnection> {
+    const connection = await this.#instance.connect();
+    // With the default of 1 MB, DuckDB's threads spend more time stopping and starting than working.
+    await connection.run("SET streaming_buffer_size = '16MB'");
+    return connection;
   }
 
   async withSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
@@ -52,6 +67,8 @@ export class Database {
   }
 
   close(): void {
+    this.#isOpen = false;
+    for (const connection of this.#idle.splice(0)) connection.closeSync();
     this.#instance.closeSync();
   }
 }
@@ -64,6 +81,7 @@ function setUp({ confinedTo, keepJoinOrder }: DatabaseSettings): Sql {
   const confinement = sql`
     SET GLOBAL allowed_directories = [${list(confinedTo ?? [])}];
     SET GLOBAL enable_external_access = false;
+    SET GLOBAL allowed_configs = ['streaming_buffer_size'];
     SET GLOBAL lock_configuration = true;`;
   return sql`
     SET GLOBAL enable_geoparquet_conversion = false;
@@ -75,17 +93,26 @@ export class Session {
   readonly #connection: DuckDBConnection;
   readonly #signal: AbortSignal | undefined;
 
-  constructor(connection: DuckDBConnection, signal?: AbortSignal) {
+  readonly #release: (isUnused: boolean) => void;
+  /** Whether it may hold temporary tables, or the memory of a stream that was not read to its end. */
+  #mayHoldTables = false;
+  #openStreams = 0;
+  #isClosed = false;
+
+  constructor(connection: DuckDBConnection, signal: AbortSignal | undefined, release: (isUnused: boolean) => void) {
     this.#connection = connection;
     this.#signal = signal;
+    this.#release = release;
   }
 
   async run(statement: Sql): Promise<void> {
+    this.#mayHoldTables = true;
     await this.#guarded(() => this.#connection.run(printSql(statement)));
   }
 
   /** Runs a COPY or CREATE TABLE AS, and tells how many rows it wrote. */
   async write(statement: Sql): Promise<number> {
+    this.#mayHoldTables = true;
     const [{ Count }] = await this.rows<{ Count: number }>(statement);
     return Count;
   }
@@ -102,6 +129,7 @@ export class Session {
 
   /** Streams a result: DuckDB works only as far ahead as the consumer asks. */
   async *chunks(query: Sql): AsyncGenerator<DuckDBDataChunk> {
+    this.#openStreams++;
     const result = await this.#guarded(() => this.#connection.stream(printSql(query)));
     for (;;) {
       const chunk = await this.#guarded(() => result.fetchChunk());
@@ -113,10 +141,13 @@ export class Session {
       const causes = "a file of the store may be damaged (run periplus check), or memory or disk space ran out";
       throw new PeriplusError("store", `The query failed part of the way through: ${causes}`);
     }
+    this.#openStreams--;
   }
 
   close(): void {
-    this.#connection.closeSync();
+    if (this.#isClosed) return;
+    this.#isClosed = true;
+    this.#release(!this.#mayHoldTables && this.#openStreams === 0 && !this.#signal?.aborted);
   }
 
   async #guarded<T>(work: () => Promise<T>): Promise<T> {

@@ -166,3 +166,14 @@ test("rare predicates share a table, so thousands of them make few files", async
   expect(triples.map(({ predicates }) => predicates.length)).toEqual([1, 3000]);
   expect(await linesOf(store, "SELECT ?o { ?s <a:rare1234> ?o }")).toEqual(['"1234"']);
 });
+
+test("zero keeps its sign among many zeros", async () => {
+  const store = await openTestStore();
+  const zeros = Array.from({ length: 200 }, (_, n) => statement(n, `"${n % 2 ? "-" : ""}0e0"^^<${XSD.double}>`));
+  await store.load(file("zeros.nt", zeros.join("\n")));
+  const query = "SELECT ?r (COUNT(*) AS ?n) { ?s :p ?zero BIND(1e0 / ?zero AS ?r) } GROUP BY ?r ORDER BY ?r";
+  expect(await linesOf(store, query)).toEqual([
+    '"-INF"^^xsd:double "100"^^xsd:integer',
+    '"INF"^^xsd:double "100"^^xsd:integer',
+  ]);
+});
