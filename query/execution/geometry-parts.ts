@@ -90,7 +90,7 @@ function sharedOut(
   const mask = rows ?? new Uint8Array(rowCount).fill(1);
   const block = Math.ceil(rowCount / share.of / 16);
   for (let start = 0; start < rowCount; start += block) {
-    if ((start / block) % share.of !== share.index) mask.fill(0, start, start + block);
+    if ((start / block) % share.of !== share.index) mask.fill(0, start, Math.min(start + block, rowCount));
   }
   return mask;
 }
