@@ -1,5 +1,5 @@
 import { computed } from "@preact/signals";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { IconButton } from "../controls/icon.tsx";
 import type { Span } from "../results/cells.ts";
 import { histogramOf } from "../results/histogram.ts";
@@ -28,7 +28,11 @@ function Slider({ range, counts }: { range: Span; counts: number[] }) {
   const length = last - first;
   const [from, to] = (period.value ?? range).map((time) => Math.max(first, Math.min(last, time)));
   const [isPlaying, setPlaying] = useState(false);
-  useEffect(() => (isPlaying ? play([first, last], () => setPlaying(false)) : undefined), [isPlaying, first, last]);
+  // An ordinary effect is undone only after the next paint, and until then the timer would overwrite a choice.
+  useLayoutEffect(
+    () => (isPlaying ? play([first, last], () => setPlaying(false)) : undefined),
+    [isPlaying, first, last],
+  );
   const choose = (next: Span | undefined) => {
     setPlaying(false);
     period.value = next;
