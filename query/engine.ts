@@ -9,6 +9,7 @@ import {
   type Database,
   type Session,
   type Snapshot,
+  type Sql,
   type StoreFolder,
   type Transaction,
   temporaryRoot,
@@ -16,21 +17,38 @@ import {
 import type { Executor } from "../workers/index.ts";
 import type { Operation, Query } from "./algebra.ts";
 import { forEachOperation, ownExpressions, subexpressions } from "./algebra-walk.ts";
-import { type Columns, finalStatement, lineColumn, quadsOf, rowsOf, termColumns } from "./execution/answers.ts";
+import {
+  type Columns,
+  finalStatement,
+  lineColumn,
+  outputVariables,
+  quadsOf,
+  rowsOf,
+  termColumns,
+} from "./execution/answers.ts";
 import { cancellation } from "./execution/cancellation.ts";
 import { Execution } from "./execution/execution.ts";
 import { type GraphSelection, quadsOfLines, storedLines } from "./execution/exporting.ts";
 import { type FeatureRequest, type FoundFeatures, findFeatures } from "./execution/features.ts";
+import { DictionaryBlocks } from "./execution/node-rows.ts";
 import { openQueryDatabase } from "./execution/sql-database.ts";
 import { StageLog } from "./execution/stage-log.ts";
 import { clearGraphs, type UpdateReport, Updater, type WithExecution } from "./execution/updating.ts";
 import { type Explanation, explanationOf } from "./explanation.ts";
 import { DISTRIBUTIONS, type Distribution, type QueryOptions } from "./options.ts";
-import { askResult, type GraphResult, graphResult, type QueryResult, selectResult } from "./results/index.ts";
+import {
+  askResult,
+  type GraphResult,
+  graphResult,
+  type NodeRowSyntax,
+  type OutputTerm,
+  type QueryResult,
+  selectResult,
+} from "./results/index.ts";
 import { checkSize } from "./size-limits.ts";
 import { parseQuery } from "./syntax/queries.ts";
 import { type GraphName, parseUpdate } from "./syntax/updates.ts";
-import { checkCall } from "./translator/index.ts";
+import { checkCall, nodeIdsQuery } from "./translator/index.ts";
 
 export interface EngineResources {
   /** Bytes for this process and its workers together. */
@@ -54,11 +72,13 @@ export class QueryEngine {
   readonly #folder: StoreFolder;
   readonly #resources: EngineResources;
   readonly #closing = new AbortController();
+  readonly #blocks: DictionaryBlocks;
   #database: Promise<Database> | undefined;
 
   constructor(folder: StoreFolder, resources: EngineResources) {
     this.#folder = folder;
     this.#resources = resources;
+    this.#blocks = new DictionaryBlocks(resources.memory * 0.08);
     setMaxListeners(0, this.#closing.signal);
   }
 
@@ -75,7 +95,8 @@ export class QueryEngine {
         return selectResult({
           variables: query.variables,
           rows: () => chunks(termColumns, (chunk) => rowsOf(chunk, query.variables.length)),
-          text: (format) => chunks((terms) => [format(terms)], firstColumn),
+          text: (format, nodeRows) =>
+            this.#reading(options, (execution) => this.#text(execution, query, format, nodeRows)),
         });
       case "graph":
         return graphResult({
@@ -160,6 +181,25 @@ export class QueryEngine {
   async close(): Promise<void> {
     this.#closing.abort(new PeriplusError("cancelled", "The store is closed"));
     (await this.#database)?.close();
+  }
+
+  async *#text(execution: Execution, query: Query, format: (terms: OutputTerm[]) => Sql, nodeRows?: NodeRowSyntax) {
+    const { session, snapshot, signal } = execution.setting;
+    const solved = await execution.solve(query);
+    const ids =
+      nodeRows && nodeIdsQuery(solved.context, solved.relation, outputVariables(query), this.#blocks.mostNodes);
+    if (!nodeRows || !ids) {
+      const statement = await finalStatement(query, solved, (terms) => [format(terms)]);
+      if (statement) for await (const chunk of session.chunks(statement)) yield bytesOf(chunk, 0);
+      return;
+    }
+    const statement = await solved.context.stages.distribute(ids);
+    const lookups = await (await (this.#database as Promise<Database>)).session(signal);
+    try {
+      yield* this.#blocks.rows(session.chunks(statement), lookups, snapshot, nodeRows);
+    } finally {
+      lookups.close();
+    }
   }
 
   async #parse(text: string, options: QueryOptions): Promise<Query> {

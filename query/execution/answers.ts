@@ -30,7 +30,7 @@ import type { Solved } from "./execution.ts";
 
 export type Columns = (terms: OutputTerm[]) => Sql[];
 
-function outputVariables(query: Query): readonly string[] {
+export function outputVariables(query: Query): readonly string[] {
   return query.form === "select" ? query.variables : query.form === "graph" ? QUAD_PARTS : [];
 }
 

@@ -1,46 +1,82 @@
-import { doublesOf, type GeometryFile, type Session, type Snapshot, type Sql } from "../../storage/index.ts";
+import { LRUCache } from "lru-cache";
+import { doublesOf, type GeometryFile, printSql, type Session, type Snapshot, type Sql } from "../../storage/index.ts";
 
 export interface RowMarks {
-  /** For each file with any, a byte a row that is 1 for those that take part. */
-  files: Map<GeometryFile, { mask: Uint8Array; count: number }>;
-  /** Whether a row that takes part was also listed with an id that is no member. */
-  hasRejectedRows: boolean;
+  /** By path, for each file that was met: a byte a row that is 1 for those that take part. */
+  files: Map<string, { mask: Uint8Array; count: number }>;
+  /** No row that takes part was listed a second time, with a member or without. */
+  isEachListedOnce: boolean;
+  /** The query's rows that passed, if there are members and the rows are few. */
+  listed?: number[][];
 }
 
-const [TAKEN, REJECTED] = [1, 2];
+const [TAKEN, REJECTED, REPEATED] = [1, 2, 4];
+const MOST_LISTED = 20_000;
+const BYTES_A_LISTED_ROW = 64;
 
-/** Marks the row ids in a query's first column, where each further column holds an id that its query of members lists. */
+/** Queries with members read only the store's files, which they name and which never change. */
+const known = new LRUCache<string, RowMarks>({
+  maxSize: 64 * 2 ** 20,
+  sizeCalculation: ({ files, listed = [] }, key) =>
+    [...files.values()].reduce((sum, { mask }) => sum + mask.length, key.length + listed.length * BYTES_A_LISTED_ROW),
+});
+
+/** Marks the row ids in a query's first column, where each next column holds an id that its query of members lists. */
 export async function markRows(
   session: Session,
   snapshot: Snapshot,
   query: Sql,
-  members: readonly Sql[] = [],
+  members?: readonly Sql[],
 ): Promise<RowMarks> {
+  if (!members) return mark(session, snapshot, query, []);
+  const key = withoutNames([query, ...members].map((statement) => printSql(statement)).join(";"));
+  const marks = known.get(key) ?? (await mark(session, snapshot, query, members));
+  known.set(key, marks);
+  return marks;
+}
+
+/** The same statement whatever the query calls its variables: columns are numbered as they appear. Strings stay. */
+function withoutNames(statement: string): string {
+  const numbers = new Map<string, number>();
+  return statement.replace(/'[^']*'|\b[a-z][a-z0-9_]*_\d+\b/g, (word) => {
+    if (word.startsWith("'")) return word;
+    if (!numbers.has(word)) numbers.set(word, numbers.size);
+    return `#${numbers.get(word)}`;
+  });
+}
+
+async function mark(session: Session, snapshot: Snapshot, query: Sql, members: readonly Sql[]): Promise<RowMarks> {
   const bitmaps: Uint8Array[] = [];
-  for (const listed of members) bitmaps.push(await bitmapOf(session, listed, snapshot.nextId));
+  for (const listing of members) bitmaps.push(await bitmapOf(session, listing, snapshot.nextId));
   const files = snapshot.geometryFiles();
-  const masks = new Map<GeometryFile, Uint8Array>();
+  const masks = new Map<string, Uint8Array>();
+  let listed: number[][] | undefined = members.length > 0 ? [] : undefined;
   let mask: Uint8Array = new Uint8Array(0);
   let firstRid = 0;
   for await (const chunk of session.chunks(query)) {
-    const rids = doublesOf(chunk, 0);
+    const columns = Array.from({ length: listed ? chunk.columnCount : bitmaps.length + 1 }, (_, at) =>
+      doublesOf(chunk, at),
+    );
+    const [rids] = columns;
     const verdicts = new Uint8Array(rids.length).fill(TAKEN);
-    for (const [at, bitmap] of bitmaps.entries()) rejectOutsiders(verdicts, doublesOf(chunk, at + 1), bitmap);
+    for (const [at, bitmap] of bitmaps.entries()) rejectOutsiders(verdicts, columns[at + 1], bitmap);
     for (let row = 0; row < rids.length; row++) {
       if (rids[row] < firstRid || rids[row] >= firstRid + mask.length) {
         const file = fileOfRow(files, rids[row]);
-        mask = masks.get(file) ?? new Uint8Array(file.rows);
-        masks.set(file, mask);
+        mask = masks.get(file.path) ?? new Uint8Array(file.rows);
+        masks.set(file.path, mask);
         firstRid = file.rids[0];
       }
-      mask[(rids[row] - firstRid) | 0] |= verdicts[row];
+      const at = (rids[row] - firstRid) | 0;
+      mask[at] |= verdicts[row] | (mask[at] === 0 ? 0 : REPEATED);
+      if (listed && verdicts[row] === TAKEN && listed.push(columns.map((column) => column[row])) > MOST_LISTED)
+        listed = undefined;
     }
   }
-  const hasRejectedRows = [...masks.values()].some((marks) => marks.includes(TAKEN | REJECTED));
-  return {
-    files: new Map([...masks].map(([file, marks]) => [file, { mask: marks, count: keepTaken(marks) }])),
-    hasRejectedRows,
-  };
+  const repeats = [TAKEN | REPEATED, TAKEN | REJECTED | REPEATED];
+  const isEachListedOnce = [...masks.values()].every((marks) => repeats.every((repeat) => !marks.includes(repeat)));
+  const marked = [...masks].map(([path, marks]) => [path, { mask: marks, count: keepTaken(marks) }] as const);
+  return { files: new Map(marked), isEachListedOnce, listed };
 }
 
 async function bitmapOf(session: Session, ids: Sql, idCount: number): Promise<Uint8Array> {

@@ -7,6 +7,7 @@ import {
   intersectRanges,
   lines,
   readParquet,
+  ScratchParquet,
   type Session,
   type Snapshot,
   sql,
@@ -80,10 +81,9 @@ export class WorkerStages {
     const { log, session, snapshot } = this.setting;
     const shown =
       source.kind === "rows" ? lines([...(source.members ?? []), source.query].map((one) => sql`${one};`)) : query;
-    let hasRejectedRows = false;
+    let marks: RowMarks | undefined;
     const marked = async ({ query, members }: Extract<GeometrySource, { kind: "rows" }>) => {
-      const marks = await markRows(session, snapshot, query, members);
-      hasRejectedRows = marks.hasRejectedRows;
+      marks = await markRows(session, snapshot, query, members);
       return this.#partsOfRows(marks);
     };
     const { parts, rows } = await log.record(title, shown, async () => {
@@ -95,7 +95,14 @@ export class WorkerStages {
         tasks: source.kind === "computed" ? all.length : 0,
       };
     });
-    return { parts, hasRejectedRows, count: rows, boxes: parts.flatMap(({ box }) => (box ? [box] : [])) };
+    const listed = marks?.listed?.length ? this.#asTable(marks.listed) : undefined;
+    return {
+      parts,
+      listed,
+      isEachListedOnce: marks?.isEachListedOnce,
+      count: rows,
+      boxes: parts.flatMap(({ box }) => (box ? [box] : [])),
+    };
   }
 
   async #partsOf(source: Exclude<GeometrySource, { kind: "rows" }>): Promise<GeometryPart[]> {
@@ -114,9 +121,25 @@ export class WorkerStages {
     return extents.map((extent, at) => ({ ...extent, kind: "batch", path: slices[at].output }));
   }
 
+  #asTable(rows: readonly number[][]): StageResult {
+    const path = this.setting.scratchPath();
+    const file = new ScratchParquet(
+      path,
+      Object.fromEntries(rows[0].map((_, at) => [`column_${at}`, "int64" as const])),
+    );
+    const columns = Object.values(file.columns);
+    for (const row of rows) {
+      for (const [at, column] of columns.entries()) column.appendUint64(row[at]);
+      file.endRow();
+    }
+    file.close();
+    return { table: readParquet([path]), rows: rows.length };
+  }
+
   #partsOfRows({ files }: RowMarks): GeometryPart[] {
-    const { scratchPath } = this.setting;
-    return [...files].map(([file, { mask, count }]) => {
+    const { snapshot, scratchPath } = this.setting;
+    return snapshot.geometryFiles().map((file) => {
+      const { mask = new Uint8Array(0), count = 0 } = files.get(file.path) ?? {};
       const rows = count > 0 && count < file.rows ? scratchPath() : undefined;
       if (rows) writeFileSync(rows, mask);
       return { ...this.#storedPart(file), count, rows };

@@ -11,11 +11,20 @@ export interface OutputTerm {
   literal?: { lexical: Sql; type: Sql };
 }
 
+/** The same text for rows in which every variable is a node, in parts that can be made ahead. */
+export interface NodeRowSyntax {
+  /** Tells the formats apart. */
+  format: string;
+  node(term: OutputTerm): Sql;
+  /** Before each variable, and after the last. */
+  separators: string[];
+}
+
 /** A query's solutions. Each iteration runs the query, and ending it early stops the work. */
 export interface Solutions {
   readonly variables: readonly string[];
   /** Batches of rows, each with a place for every variable. */
   rows(): AsyncIterable<(Value | undefined)[][]>;
   /** Batches of rows that DuckDB has made into text, which is several times as fast. */
-  text(format: (terms: readonly OutputTerm[]) => Sql): AsyncIterable<PackedBytes>;
+  text(format: (terms: readonly OutputTerm[]) => Sql, nodeRows?: NodeRowSyntax): AsyncIterable<PackedBytes>;
 }

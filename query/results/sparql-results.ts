@@ -18,7 +18,7 @@ import {
   toSql,
 } from "../../storage/index.ts";
 import { checkedAsXml, framed } from "./document.ts";
-import type { OutputTerm, Solutions } from "./solutions.ts";
+import type { NodeRowSyntax, OutputTerm, Solutions } from "./solutions.ts";
 
 /** The pieces of text that make each kind of term. */
 interface TermSyntax {
@@ -75,8 +75,16 @@ function labelOf(blank: Sql): Sql {
 }
 
 /** `row` gives the pieces of a row's text, of which NULL ones count as empty. */
-async function* rowBytes(solutions: Solutions, row: (terms: readonly OutputTerm[]) => SqlInput[]) {
-  for await (const { bytes } of solutions.text((terms) => concat(row(terms)))) yield bytes;
+async function* rowBytes(
+  solutions: Solutions,
+  row: (terms: readonly OutputTerm[]) => SqlInput[],
+  nodeRows: NodeRowSyntax,
+) {
+  for await (const { bytes } of solutions.text((terms) => concat(row(terms)), nodeRows)) yield bytes;
+}
+
+function delimited({ variables }: Solutions, separator: string, end: string): string[] {
+  return [...variables.map((_, at) => (at === 0 ? "" : separator)), end];
 }
 
 function separated(fields: Sql[], separator: string): SqlInput[] {
@@ -96,10 +104,15 @@ const JSON_TERMS: TermSyntax = {
 
 export function writeJson(solutions: Solutions): AsyncIterable<Uint8Array> {
   const { variables } = solutions;
-  const rows = rowBytes(solutions, (terms) => {
-    const members = terms.map((term, at) => termText(term, JSON_TERMS, `${JSON.stringify(variables[at])}:`));
-    return [",\n{", ...(members.length > 1 ? [sql`concat_ws(',', ${list(members)})`] : members), "}"];
-  });
+  const separators = [...variables.map((name, at) => `${at === 0 ? ",\n{" : ","}${JSON.stringify(name)}:`), "}"];
+  const rows = rowBytes(
+    solutions,
+    (terms) => {
+      const members = terms.map((term, at) => termText(term, JSON_TERMS, `${JSON.stringify(variables[at])}:`));
+      return [",\n{", ...(members.length > 1 ? [sql`concat_ws(',', ${list(members)})`] : members), "}"];
+    },
+    { format: "json", node: (term) => termText(term, JSON_TERMS), separators },
+  );
   const head = `{"head":{"vars":${JSON.stringify(variables)}},"results":{"bindings":[`;
   return framed(rows, { head, separator: ",", tail: "\n]}}\n" });
 }
@@ -135,11 +148,19 @@ const XML_TERMS: TermSyntax = {
 
 export function writeXml(solutions: Solutions): AsyncIterable<Uint8Array> {
   const names = solutions.variables.map((variable) => xmlAttribute("name", variable));
-  const rows = rowBytes(solutions, (terms) => [
-    "<result>",
-    ...terms.map((term, at) => termText(term, XML_TERMS, `<binding${names[at]}>`, "</binding>")),
-    "</result>\n",
-  ]);
+  const separators = [
+    ...names.map((name, at) => `${at === 0 ? "<result>" : "</binding>"}<binding${name}>`),
+    "</binding></result>\n",
+  ];
+  const rows = rowBytes(
+    solutions,
+    (terms) => [
+      "<result>",
+      ...terms.map((term, at) => termText(term, XML_TERMS, `<binding${names[at]}>`, "</binding>")),
+      "</result>\n",
+    ],
+    { format: "xml", node: (term) => termText(term, XML_TERMS), separators },
+  );
   const head = `${XML_START}<head>${names.map((name) => `<variable${name}/>`).join("")}</head>\n<results>\n`;
   return framed(checkedAsXml(rows), { head, tail: "</results>\n</sparql>\n" });
 }
@@ -151,7 +172,11 @@ function csvField({ node, literal }: OutputTerm): Sql {
 }
 
 export function writeCsv(solutions: Solutions): AsyncIterable<Uint8Array> {
-  const rows = rowBytes(solutions, (terms) => [...separated(terms.map(csvField), ","), "\r\n"]);
+  const rows = rowBytes(solutions, (terms) => [...separated(terms.map(csvField), ","), "\r\n"], {
+    format: "csv",
+    node: csvField,
+    separators: delimited(solutions, ",", "\r\n"),
+  });
   return framed(rows, { head: `${solutions.variables.join(",")}\r\n`, tail: "" });
 }
 
@@ -177,9 +202,13 @@ const TSV_TERMS: TermSyntax = {
 };
 
 export function writeTsv(solutions: Solutions): AsyncIterable<Uint8Array> {
-  const rows = rowBytes(solutions, (terms) => {
-    const fields = terms.map((term) => termText(term, TSV_TERMS));
-    return [...separated(fields, "\t"), "\n"];
-  });
+  const rows = rowBytes(
+    solutions,
+    (terms) => {
+      const fields = terms.map((term) => termText(term, TSV_TERMS));
+      return [...separated(fields, "\t"), "\n"];
+    },
+    { format: "tsv", node: (term) => termText(term, TSV_TERMS), separators: delimited(solutions, "\t", "\n") },
+  );
   return framed(rows, { head: `${solutions.variables.map((variable) => `?${variable}`).join("\t")}\n`, tail: "" });
 }

@@ -9,7 +9,7 @@ export { geometryFunctionOf } from "./functions/geometry.ts";
 export { distinctOn } from "./grouping-terms.ts";
 export { textOfNode } from "./literals.ts";
 export { materialise } from "./materialising.ts";
-export { outputQuery } from "./output.ts";
+export { nodeIdsQuery, outputQuery } from "./output.ts";
 export { ColumnNames, type Relation } from "./relation.ts";
 export { SQL_MACROS } from "./sql-macros.ts";
 export * from "./stages.ts";

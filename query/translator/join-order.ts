@@ -3,10 +3,9 @@
 import type { Expression } from "../algebra.ts";
 import { isVolatile, subexpressions, variablesIn } from "../algebra-walk.ts";
 import type { Context } from "./context.ts";
-import { decode } from "./decoding.ts";
 import { applyFilters, selectivityOf } from "./expressions.ts";
 import { geometryFunctionOf } from "./functions/geometry.ts";
-import { innerJoin, joinedRows, type Size, sharedVariables, sizeOf } from "./joins.ts";
+import { innerJoin, joinedRows, type Size } from "./joins.ts";
 import { materialise, paysToFocus, withRanges } from "./materialising.ts";
 import { type Operand, sharedBy } from "./operand.ts";
 import { NO_SOLUTION, ONE_SOLUTION, type Relation, termIn } from "./relation.ts";
@@ -110,7 +109,7 @@ export async function joinOperands(
       if (current?.rows === 0) return NO_SOLUTION;
       const opened = await operand.open(current);
       const next = planner ? await filter(opened, [operand], false) : opened;
-      current = current ? await joinDecodingEarly(context, current, next) : next;
+      current = current ? await innerJoin(context, current, next) : next;
       if (planner || run[at + 1]?.mustWait) current = await filter(current, run.slice(0, at + 1), false);
     }
     current = await filter(current ?? ONE_SOLUTION, run, true);
@@ -151,13 +150,4 @@ function prepareFor(context: Context, current: Relation, next: Operand): Relatio
   const isUnfocused = keys.length > 0 && keys.every((term) => !term.ranges);
   if (!next.tables || !isUnfocused || !paysToFocus(context, current, next.tables)) return current;
   return withRanges(context, current, [...current.terms.keys()]);
-}
-
-/** A few nodes that a join will repeat in many solutions are cheaper to decode before it than after. */
-async function joinDecodingEarly(context: Context, a: Relation, b: Relation): Promise<Relation> {
-  const rows = joinedRows(sizeOf(a), sizeOf(b), sharedVariables(a, b));
-  const isRepeated = ({ rows: own }: Relation) =>
-    context.optimisations.planner && rows > context.thresholds.fewSolutions && own * 16 < rows;
-  const prepared = (side: Relation) => (isRepeated(side) ? decode(context, side, context.usage.outputs) : side);
-  return innerJoin(context, await prepared(a), await prepared(b));
 }

@@ -27,6 +27,8 @@ export interface Operand extends Size {
   looksUp?: string;
   /** The variables that it binds to nothing but dateTimes and dates. */
   times?: readonly string[];
+  /** The variables of its patterns that hold nodes, each as often as it stands there. */
+  mentions?: readonly string[];
   zoned?: readonly ZonedPattern[];
 }
 

@@ -1,8 +1,9 @@
 import { Kind } from "../../rdf/index.ts";
-import { list, NULL, type Sql, sql } from "../../storage/index.ts";
+import { idsIn, list, mergeRanges, NULL, type Sql, sql } from "../../storage/index.ts";
 import type { OutputTerm } from "../results/index.ts";
+import type { Context } from "./context.ts";
 import { orderBy, type Relation, termIn } from "./relation.ts";
-import { kinds, LITERALS, NODES } from "./term.ts";
+import { isOnly, kinds, LITERALS, NODES } from "./term.ts";
 
 /** The last statement of a query: `columns` of the variables' terms, which are decoded, in the relation's order. */
 export function outputQuery(
@@ -18,4 +19,20 @@ export function outputQuery(
     };
   });
   return sql`SELECT ${list(columns(terms))}\nFROM ${relation.from}${orderBy(relation.order)}`;
+}
+
+/** The variables' ids, if the result is many rows of nothing but stored nodes, within no more than so many ids. */
+export function nodeIdsQuery(
+  { snapshot, thresholds }: Context,
+  relation: Relation,
+  variables: readonly string[],
+  mostNodes: number,
+): Sql | undefined {
+  const terms = variables.map((variable) => termIn(relation, variable));
+  const areStoredNodes = terms.every((term) => term.certain && term.id && !term.foreign && isOnly(term, NODES));
+  if (terms.length === 0 || !areStoredNodes || relation.rows < thresholds.manyNodeRows) return undefined;
+  if (idsIn(mergeRanges(terms.flatMap((term) => term.ranges ?? [[0, snapshot.nextId] as const]))) > mostNodes)
+    return undefined;
+  const ids = terms.map((term) => sql`(${term.id ?? NULL})::DOUBLE`);
+  return sql`SELECT ${list(ids)}\nFROM ${relation.from}${orderBy(relation.order)}`;
 }

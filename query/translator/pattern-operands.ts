@@ -91,9 +91,14 @@ function scanOperand(context: Context, scan: Scan): Operand {
     tables: { rows: tables.rows, files: tables.files, keys },
     looksUp: subject !== undefined && tables.predicates ? object : undefined,
     times: object !== undefined && tables.statistics.every(({ kind }) => kinds(kind) & TIMES) ? [object] : [],
+    mentions: mentionsIn(scan),
     zoned: tables.predicates ? [zonedScan(context, scan, tables)] : [],
     open: (known) => scanTriple(context, scan, known),
   };
+}
+
+function mentionsIn(scan: Scan): string[] {
+  return namesIn(slotsOf(scan).filter((slot) => !(scan.handleOnly && slot === scan.object)));
 }
 
 function idColumns(...slots: [Slot | undefined, IdColumn][]): ZonedPattern["ids"] {
@@ -155,6 +160,7 @@ function linkOperand(context: Context, scan: LinkScan): Operand {
     rows,
     distinctOf: (name) => (graphs.includes(name) ? 1 : linked),
     tables: { rows: linked, files: files.length, keys: [...namesIn([link.subject]), geometry.rowVariable ?? ""] },
+    mentions: [link, geometry].flatMap(mentionsIn),
     zoned: [
       zonedScan(context, geometry, tablesOf(context, geometry)),
       {

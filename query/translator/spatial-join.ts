@@ -1,5 +1,5 @@
 import type { SpatialTest } from "../../geometry/index.ts";
-import { sql } from "../../storage/index.ts";
+import { NULL, sql } from "../../storage/index.ts";
 import type { Expression } from "../algebra.ts";
 import { printExpression } from "../algebra-printer.ts";
 import { variablesIn } from "../algebra-walk.ts";
@@ -15,7 +15,7 @@ import { distinctOn } from "./grouping-terms.ts";
 import { type PendingJoin, planJoin } from "./join-order.ts";
 import { keyTerm } from "./materialising.ts";
 import { operandOf, sharedBy } from "./operand.ts";
-import { NO_SOLUTION, Projection, type Relation } from "./relation.ts";
+import { NO_SOLUTION, Projection, type Relation, termIn, withTerms } from "./relation.ts";
 import { distanceTestOf } from "./spatial-limits.ts";
 import { openByMarking } from "./spatial-marking.ts";
 import {
@@ -27,6 +27,7 @@ import {
   splitSides,
 } from "./spatial-sides.ts";
 import type { Pairs } from "./stages.ts";
+import { geometryHandle } from "./stored-terms.ts";
 import { findTimedPairs } from "./timed-join.ts";
 import { unionOf } from "./unions.ts";
 
@@ -128,7 +129,7 @@ async function findPairs(
   return found.length > 1 ? distinctOn(context.names, all, [...all.terms.keys()]) : all;
 }
 
-type Keyed = Pick<OpenSide, "key">;
+type Keyed = Pick<OpenSide, "key" | "handle">;
 
 export function pairsAsRelation(context: Context, pairs: Pairs, left: Keyed, right: Keyed): Relation {
   if (pairs.rows === 0) return NO_SOLUTION;
@@ -140,7 +141,11 @@ export function pairsAsRelation(context: Context, pairs: Pairs, left: Keyed, rig
   const terms = keys.flatMap(({ key, column, summary }) =>
     key ? [[key, keyTerm(projection.column(key, column), summary)] as const] : [],
   );
-  return { from: projection.over(pairs.table), terms: new Map(terms), rows: pairs.rows };
+  const relation = { from: projection.over(pairs.table), terms: new Map(terms), rows: pairs.rows };
+  const handles = [left, right].flatMap(({ key, handle }) =>
+    key && handle ? [[handle, geometryHandle(termIn(relation, key).id ?? NULL, pairs.rows)] as const] : [],
+  );
+  return withTerms(relation, handles);
 }
 
 async function openSide(

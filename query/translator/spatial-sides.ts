@@ -37,6 +37,8 @@ export interface OpenSide {
   isStored: boolean;
   /** Every solution has a key among the geometries. */
   isComplete: boolean;
+  /** No operand binds this variable any more, so the pairs must bind it to the geometry of their key. */
+  handle?: string;
 }
 
 /** The best operand that always binds the variable, or else all that may. */

@@ -39,8 +39,10 @@ export type GeometrySource =
 export interface Geometries {
   count: number;
   boxes: readonly Box[];
-  /** One of them was also listed with an id that is no member. */
-  hasRejectedRows?: boolean;
+  /** With members: no geometry that takes part was listed twice. */
+  isEachListedOnce?: boolean;
+  /** With members: the query's rows that passed, as `column_0` and so on, if they are few. */
+  listed?: StageResult;
 }
 
 export interface Pairs extends StageResult {

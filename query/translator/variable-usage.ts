@@ -6,12 +6,9 @@ import { geometryFunctionOf } from "./functions/geometry.ts";
 export class VariableUsage {
   readonly #asTerm = new Map<string, number>();
   readonly #asGeometry = new Set<string>();
-  /** The variables whose nodes the result shows. */
-  readonly outputs: readonly string[];
 
   /** `outputs` are used by whatever takes the query's solutions. */
   constructor(root: Operation, outputs: readonly string[]) {
-    this.outputs = outputs;
     for (const name of outputs) this.#asTerm.set(name, 1);
     forEachOperation(root, (operation) => {
       for (const expression of ownExpressions(operation)) this.#count(expression);
@@ -26,6 +23,11 @@ export class VariableUsage {
   /** False for a variable that, once bound, goes only to geometry functions: they can do with a row id. */
   needsLexicalForm(name: string): boolean {
     return this.#asTerm.get(name) !== 1;
+  }
+
+  /** In how many places the query names it, other than as the argument of a geometry function. */
+  countOf(name: string): number | undefined {
+    return this.#asTerm.get(name);
   }
 
   #count(expression: Expression): void {

@@ -1,0 +1,62 @@
+// The methods that only large spatial joins and results use, with their thresholds lowered.
+import { afterAll, expect, test } from "vitest";
+import { GEO, GEOF } from "../../rdf/index.ts";
+import { linesOf, PREFIXES, removeTestStores, storeWith } from "./test-store.ts";
+
+afterAll(removeTestStores);
+
+const prefixes = { ...PREFIXES, geo: GEO.namespace, geof: GEOF.namespace };
+const SIDE = 160;
+const feature = (name, type, wkt) =>
+  `${name} a :${type} ; <${GEO.hasGeometry}> ${name}g . ${name}g <${GEO.asWKT}> "${wkt}"^^<${GEO.wktLiteral}> .`;
+const points = Array.from({ length: SIDE ** 2 }, (_, n) =>
+  feature(`:p${n}`, n % 6 === 0 ? "Other" : "Point", `POINT(${(n % SIDE) / 10} ${Math.floor(n / SIDE) / 10})`),
+);
+const areas = [0, 1].map((n) => feature(`:a${n}`, "Area", `POLYGON((${n} 0,${n + 1} 0,${n + 1} 1,${n} 1,${n} 0))`));
+const store = await storeWith([...points, ...areas].join("\n"));
+
+const pattern = `?p a :Point ; geo:hasGeometry ?g . ?g geo:asWKT ?w . ?a a :Area ; geo:hasGeometry/geo:asWKT ?v
+  FILTER(geof:sfIntersects(?w, ?v))`;
+const marking = { prefixes, thresholds: { largeTable: 0, fewSolutions: 10 } };
+
+async function expectSameAsPlain() {
+  for (const query of [
+    `SELECT ?p ?a { ${pattern} }`,
+    `SELECT ?a (COUNT(*) AS ?n) { ${pattern} } GROUP BY ?a`,
+    `SELECT ?w (geof:minX(?v) AS ?x) { ${pattern} }`,
+    `SELECT (SUM(geof:minX(?w)) > 0 AS ?x) (COUNT(*) AS ?n) { ${pattern} }`,
+  ]) {
+    const plain = await linesOf(store, query, { prefixes, optimisations: { planner: false } });
+    expect(plain.length).toBeGreaterThan(0);
+    expect((await linesOf(store, query, marking)).sort(), query).toEqual(plain.sort());
+  }
+}
+
+test("a class's geometries are found by bitmap, also after updates and when features share one", async () => {
+  expect((await store.explain(`SELECT * { ${pattern} }`, marking)).text).toContain("Candidates for ?w");
+  expect((await store.explain(`SELECT ?a { ${pattern} }`, marking)).text).toContain("?w, by bitmap");
+  await expectSameAsPlain();
+  await store.update("DELETE DATA { :p1 a :Point } ; INSERT DATA { :p0 a :Point }", { prefixes });
+  await expectSameAsPlain();
+  await store.update("INSERT DATA { :twin a :Point ; geo:hasGeometry :p2g . :stranger geo:hasGeometry :p3g }", {
+    prefixes,
+  });
+  await expectSameAsPlain();
+});
+
+test.each(["json", "xml", "csv", "tsv"])(
+  "a result of nodes is the same %s from the dictionary's blocks",
+  async (format) => {
+    await store.update("INSERT DATA { <a:é,&x> <a:knows> :p20000, _:someone . :p7 <a:knows> <a:é,&x> }", { prefixes });
+    const written = async (manyNodeRows) => {
+      const result = await store.query("SELECT ?s ?o { ?s <a:knows> ?o } ORDER BY ?s ?o", {
+        thresholds: { manyNodeRows },
+      });
+      let text = "";
+      for await (const bytes of result.serialize(format)) text += Buffer.from(bytes);
+      return text;
+    };
+    expect(await written(1)).toBe(await written(1e9));
+    expect(await written(1)).toContain("p20000");
+  },
+);
