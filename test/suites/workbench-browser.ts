@@ -109,6 +109,8 @@ class Workbench {
   async clickAt(place) {
     const [pixel] = await this.pixelsOf(place);
     await this.page.mouse.click(...pixel);
+    // OpenLayers takes any two clicks within 250 ms for a double click, and zooms.
+    await this.page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 300)));
   }
 
   async drag(from, to) {
