@@ -45,7 +45,11 @@ it.each(["gzip", "identity"])("breaks a %s response that fails after it has begu
 
 it("frees the place of a client that stops reading", async () => {
   server = await testServer({}, NUMBERS);
-  const response = await server.query(ENDLESS_ROWS, { timeout: "3" }, { headers: { "accept-encoding": "identity" } });
+  const ask = (seconds) =>
+    server.query(ENDLESS_ROWS, { timeout: seconds }, { headers: { "accept-encoding": "identity" } });
+  let response = await ask(3);
+  // On a busy machine the time may be up before the first row.
+  if (response.status === 504) response = await ask(15);
   await reaches("queries_running", 0);
   await expect(response.text()).rejects.toThrow();
 });
