@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 const shared = {
@@ -5,12 +6,17 @@ const shared = {
   execArgv: ["--import", "tsx"],
   testTimeout: 120_000,
   hookTimeout: 120_000,
+  // Tests spend much of their time waiting for DuckDB, workers and the disk.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
 };
 
 export default defineConfig({
   test: {
     projects: [
-      { test: { ...shared, name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/suites/**"] } },
+      // Files share their modules and worker processes, which take longer to start than most files take to run.
+      {
+        test: { ...shared, name: "unit", isolate: false, include: ["test/**/*.test.ts"], exclude: ["test/suites/**"] },
+      },
       // These need the public suites in ../shared, or services such as PostGIS.
       { test: { ...shared, name: "suites", include: ["test/suites/**/*.test.ts"] } },
     ],

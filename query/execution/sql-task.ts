@@ -27,15 +27,25 @@ export interface WrittenRows {
 const ROW_GROUP_ROWS = 32_768;
 const OPEN_STORES = 3;
 
-const databases = new LRUCache<string, Database>({ max: OPEN_STORES, dispose: (database) => database.close() });
+const databases = new LRUCache<string, Promise<Database>>({
+  max: OPEN_STORES,
+  dispose: (opening) =>
+    void opening.then(
+      (database) => database.close(),
+      () => {},
+    ),
+});
 
 /** Writes the rows of a query to a Parquet file. */
 export const runShard = defineTask<ShardQuery, WrittenRows>("query.sql", async ({ folder, query, output, memory }) => {
   const run = randomBytes(6).toString("hex");
   const spillFolder = join(tmpdir(), `periplus-spill-${run}`);
-  const database =
-    databases.get(folder) ?? (await openQueryDatabase({ memory, threads: 1, spillFolder, folders: [folder] }));
-  databases.set(folder, database);
+  const opening = databases.get(folder) ?? openQueryDatabase({ memory, threads: 1, spillFolder, folders: [folder] });
+  databases.set(folder, opening);
+  const database = await opening.catch((error) => {
+    databases.delete(folder);
+    throw error;
+  });
   // Two runs may give different rows (LIMIT, RAND), so each has its own file, and one that is in use never changes.
   return database.withSession((session) => writeRows(session, printed(query), `${output}-${run}`));
 });

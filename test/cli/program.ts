@@ -1,16 +1,11 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { createRequire } from "node:module";
-import { join } from "node:path";
-import { pathToFileURL } from "node:url";
+import { PROGRAM } from "../built-program.ts";
 
-const TSX = pathToFileURL(createRequire(import.meta.url).resolve("tsx")).href;
-const MAIN = join(import.meta.dirname, "../../cli/main.ts");
-
-/** Starts the real program from its sources. Without `input` its standard input stays open. */
+/** Starts the real program. Without `input` its standard input stays open. */
 export function start(cwd, args, { env = {}, input = undefined } = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(PERIPLUS_|PORT$)/.test(name));
-  const child = spawn(process.execPath, ["--import", TSX, MAIN, ...args], {
+  const child = spawn(process.execPath, [PROGRAM, ...args], {
     cwd,
     env: { ...Object.fromEntries(inherited), ...env },
   });

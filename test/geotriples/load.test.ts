@@ -4,6 +4,7 @@ import { promisify } from "node:util";
 import { expect, test } from "vitest";
 import { generateMapping, Store } from "../../index.ts";
 import { termToNTriples } from "../../rdf/index.ts";
+import { PROGRAM } from "../built-program.ts";
 import { shape, shapefile } from "./file-makers.ts";
 import { featuresIn, fileWith, folderWith, transformed } from "./transforming.ts";
 
@@ -66,13 +67,7 @@ test("a load tells what it skipped and what it assumed", async () => {
 test("generate_mapping and dump_rdf take the flags of GeoTriples", async () => {
   const folder = folderWith(SHAPEFILE);
   const [shp, mapping] = [join(folder, "roads.shp"), join(folder, "m.ttl")];
-  const periplus = (...words) =>
-    promisify(execFile)(process.execPath, [
-      "--import",
-      "tsx",
-      join(import.meta.dirname, "../../cli/main.ts"),
-      ...words,
-    ]);
+  const periplus = (...words) => promisify(execFile)(process.execPath, [PROGRAM, ...words]);
   await periplus("generate_mapping", "-o", mapping, "-b", "http://example.com", "-rml", "-gfeatures", shp);
   const { stdout } = await periplus("dump_rdf", "-rml", "-f", "N-TRIPLE", "-s", "2100", "-sh", shp, mapping);
   const [road] = featuresIn(stdout);

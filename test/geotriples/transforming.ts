@@ -1,19 +1,15 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { Writable } from "node:stream";
 import { Parser } from "n3";
-import { afterAll } from "vitest";
 import { transform } from "../../library/transform.ts";
+import { temporaryRoot } from "../../storage/index.ts";
 
 export const GEO = "http://www.opengis.net/ont/geosparql#";
 
-const root = mkdtempSync(join(tmpdir(), "periplus-geotriples-"));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
-
 /** A new folder that holds these files. */
 export function folderWith(files = {}) {
-  const folder = mkdtempSync(join(root, "case-"));
+  const folder = mkdtempSync(join(temporaryRoot(), "case-"));
   for (const [name, contents] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), contents);

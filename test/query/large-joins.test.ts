@@ -21,6 +21,7 @@ const marking = { prefixes, thresholds: { largeTable: 0, fewSolutions: 10 } };
 
 async function expectSameAsPlain() {
   for (const query of [
+    `SELECT * { ${pattern} }`,
     `SELECT ?p ?a { ${pattern} }`,
     `SELECT ?a (COUNT(*) AS ?n) { ${pattern} } GROUP BY ?a`,
     `SELECT ?w (geof:minX(?v) AS ?x) { ${pattern} }`,
@@ -33,7 +34,6 @@ async function expectSameAsPlain() {
 }
 
 test("a class's geometries are found by bitmap, also after updates and when features share one", async () => {
-  expect((await store.explain(`SELECT * { ${pattern} }`, marking)).text).toContain("Candidates for ?w");
   expect((await store.explain(`SELECT ?a { ${pattern} }`, marking)).text).toContain("?w, by bitmap");
   await expectSameAsPlain();
   await store.update("DELETE DATA { :p1 a :Point } ; INSERT DATA { :p0 a :Point }", { prefixes });

@@ -1,14 +1,13 @@
 // A cluster on this machine: a Redis of its own on a free loopback port, and real worker processes.
+
 import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { startRedis } from "../../benchmarks/engines/redis.ts";
 import { StartedProcess } from "../../benchmarks/engines/started-process.ts";
+import { PROGRAM } from "../built-program.ts";
 import { sharedPath } from "./shared-folder.ts";
 
-const SOURCES = ["--import", import.meta.resolve("tsx"), join(import.meta.dirname, "../../cli/main.ts")];
-
 export function startPeriplus(args: string[], options = {}) {
-  return new StartedProcess(process.execPath, [...SOURCES, ...args], options);
+  return new StartedProcess(process.execPath, [PROGRAM, ...args], options);
 }
 
 /** Each worker has one process for tasks, and may use the temporary folder and read the shared one. */
