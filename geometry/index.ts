@@ -31,3 +31,14 @@ export { plainWkt, serializeGeometry, toGeoJson } from "./literals/serialize.ts"
 export { distanceIn, distanceInMetres } from "./measures/distance.ts";
 export { reachOf } from "./measures/reach.ts";
 export { metresPerUnit } from "./measures/units.ts";
+export {
+  COLLECTION,
+  LINE_STRING,
+  MAX_NESTING,
+  MULTI_LINE_STRING,
+  MULTI_POINT,
+  MULTI_POLYGON,
+  POINT,
+  POLYGON,
+  TYPE_NAMES,
+} from "./shape.ts";

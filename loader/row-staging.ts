@@ -1,4 +1,5 @@
 // Hands rows to DuckDB: only the columns that vary go into a scratch file, and SQL fills in the rest.
+import { TYPE_NAMES } from "../geometry/index.ts";
 import { Kind } from "../rdf/index.ts";
 import {
   columnsFor,
@@ -167,16 +168,6 @@ export function stageProperties(path: string, rows: QuadRows, members: readonly 
   return sql`SELECT s, g, ${list(columns)} FROM ${readParquet([path])}`;
 }
 
-const GEOMETRY_TYPES = [
-  "Point",
-  "LineString",
-  "Polygon",
-  "MultiPoint",
-  "MultiLineString",
-  "MultiPolygon",
-  "GeometryCollection",
-];
-
 export interface StagedGeometries {
   query: Sql;
   boxes: Float32Array;
@@ -206,7 +197,7 @@ export function stageGeometries(path: string, rows: QuadRows, order: Uint32Array
     SELECT ${objects.tripleColumns(firstRid)},
       ${when(sql`flags > 0`, sql`wkb`)} AS wkb,
       ${objects.lookUp(({ crs }) => crs || null)}::VARCHAR AS crs,
-      [${list(GEOMETRY_TYPES)}][flags // 2] AS geometry_type,
+      [${list(TYPE_NAMES.slice(1))}][flags // 2] AS geometry_type,
       flags % 2 = 1 AS valid
     FROM ${readParquet([path])}`;
   return { query, boxes, systems: [...new Set(objects.shapes.map(({ crs }) => crs))].filter(Boolean) };

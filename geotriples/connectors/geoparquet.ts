@@ -1,8 +1,7 @@
 import { statSync } from "node:fs";
-import { CRS84 } from "../../geometry/index.ts";
+import { CRS84, TYPE_NAMES } from "../../geometry/index.ts";
 import { messageOf, XSD } from "../../rdf/index.ts";
 import { bytesOf, list, name, readParquet, type Session, type Sql, sql, withTaskSession } from "../../storage/index.ts";
-import { TYPE_NAMES } from "../geometries/wkb-layout.ts";
 import { readForeignWkb, wkbOfGeoJson } from "../geometries/wkb-writer.ts";
 import { inputError, RowError } from "../problems.ts";
 import { crsOfProjJson } from "./gdal.ts";

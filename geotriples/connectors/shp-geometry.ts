@@ -1,14 +1,13 @@
-import type { Box } from "../../geometry/index.ts";
 import {
+  type Box,
   LINE_STRING,
   MULTI_LINE_STRING,
   MULTI_POINT,
   MULTI_POLYGON,
   POINT,
   POLYGON,
-  WITH_M,
-  WITH_Z,
-} from "../geometries/wkb-layout.ts";
+} from "../../geometry/index.ts";
+import { WITH_M, WITH_Z } from "../geometries/wkb-layout.ts";
 import { WkbWriter } from "../geometries/wkb-writer.ts";
 import { RowError } from "../problems.ts";
 

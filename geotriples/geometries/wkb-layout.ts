@@ -1,28 +1,8 @@
-export const POINT = 1;
-export const LINE_STRING = 2;
-export const POLYGON = 3;
-export const MULTI_POINT = 4;
-export const MULTI_LINE_STRING = 5;
-export const MULTI_POLYGON = 6;
-export const COLLECTION = 7;
-
-/** Indexed by WKB type. */
-export const TYPE_NAMES = [
-  "Geometry",
-  "Point",
-  "LineString",
-  "Polygon",
-  "MultiPoint",
-  "MultiLineString",
-  "MultiPolygon",
-  "GeometryCollection",
-];
+import { LINE_STRING, POINT, POLYGON } from "../../geometry/index.ts";
 
 /** What ISO WKB adds to a type code for each further ordinate. */
 export const WITH_Z = 1000;
 export const WITH_M = 2000;
-
-export const MAX_NESTING = 32;
 
 export function typeCodeOf(wkb: Uint8Array): number {
   return wkb[1] | (wkb[2] << 8);

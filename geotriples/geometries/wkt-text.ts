@@ -1,6 +1,15 @@
-import { CRS84, crsNorthFirst, type Geometry } from "../../geometry/index.ts";
+import {
+  COLLECTION,
+  CRS84,
+  crsNorthFirst,
+  type Geometry,
+  LINE_STRING,
+  POINT,
+  POLYGON,
+  TYPE_NAMES,
+} from "../../geometry/index.ts";
 import { ByteBuffer } from "../../storage/index.ts";
-import { borrowedView, COLLECTION, LINE_STRING, ordinatesOf, POINT, POLYGON, TYPE_NAMES } from "./wkb-layout.ts";
+import { borrowedView, ordinatesOf } from "./wkb-layout.ts";
 
 const TAGS = ["", " Z", " M", " ZM"].map((layout) => TYPE_NAMES.map((name) => `${name.toUpperCase()}${layout} `));
 const [SPACE, MINUS, DOT, ZERO] = [0x20, 0x2d, 0x2e, 0x30];
