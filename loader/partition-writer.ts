@@ -141,8 +141,9 @@ class PartitionWriter {
   }
 
   #traits(order: Uint32Array): TableTraits {
-    const { value } = this.#rows;
-    return { hasNegativeZero: order.some((row) => Object.is(value[row], -0)) };
+    const { value, shapes } = this.#rows;
+    const hasFloats = shapes.some(({ kind }) => kind === Kind.float || kind === Kind.double);
+    return { hasNegativeZero: hasFloats && order.some((row) => Object.is(value[row], -0)) };
   }
 
   #path(fileName: string): string {

@@ -17,6 +17,8 @@ const window = newWindow();
 
 /** Whether the left side has fewer rows taking part. A mask is only counted where that is cheaper than a bad choice. */
 export function isLeftSmaller(left: Side, right: Side): boolean {
+  const size = ({ few, set }: Side) => few?.length ?? set.rowCount;
+  if (left.few || right.few) return size(left) <= size(right);
   const isLeftShorter = left.set.rowCount <= right.set.rowCount;
   const [shorter, longer] = isLeftShorter ? [left, right] : [right, left];
   if (!longer.rows) return isLeftShorter;
@@ -41,7 +43,11 @@ export function visitNearbyRows(driver: Side, other: Side, reach: Reach | undefi
   const { leafRows } = driver.set.index;
   const leaves = new IntList();
   const candidates = new IntList();
-  collectNear(otherTree, otherTree.root, reach, driverTree, leaves);
+  if (!driver.few) collectNear(otherTree, otherTree.root, reach, driverTree, leaves);
+  for (const row of driver.few ?? []) {
+    const leaf = driver.set.index.leafOf(row);
+    if (leaf >= 0) leaves.push(leaf);
+  }
   for (let i = 0; i < leaves.length; i++) {
     const row = leafRows[leaves.items[i]];
     if (!takesPart(driver, row)) continue;

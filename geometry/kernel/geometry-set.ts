@@ -18,6 +18,8 @@ export interface Side {
   set: GeometrySet;
   /** One byte a row; those that are not zero take part. If it is absent, all do. */
   rows?: Uint8Array;
+  /** The same rows as a list, when they are few: that spares a pass over the whole mask or index. */
+  few?: readonly number[];
 }
 
 const MAX_KEPT_BYTES = 128 * 2 ** 20;

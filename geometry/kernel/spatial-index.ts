@@ -14,6 +14,7 @@ export class SpatialIndex implements IndexContents {
   readonly tree: BoxTree;
   readonly leafRows: Uint32Array;
   readonly emptyRows: Uint32Array;
+  #leaves: Int32Array | undefined;
   /** The box of all rows but the empty ones. */
   readonly box: Box | undefined;
   readonly hasEmpty: boolean;
@@ -60,6 +61,15 @@ export class SpatialIndex implements IndexContents {
 
   get byteLength(): number {
     return this.tree.boxes.byteLength + this.leafRows.byteLength + this.emptyRows.byteLength;
+  }
+
+  /** The tree's leaf for a row, or -1 for one that has no place in it. */
+  leafOf(row: number): number {
+    if (!this.#leaves) {
+      this.#leaves = new Int32Array(this.rowCount).fill(-1);
+      for (let leaf = 0; leaf < this.leafRows.length; leaf++) this.#leaves[this.leafRows[leaf]] = leaf;
+    }
+    return this.#leaves[row];
   }
 
   /** The rows whose boxes meet the given one, in no particular order. */

@@ -19,6 +19,8 @@ export interface PartExtent {
 export type GeometryPart = PartExtent & {
   /** Only every `of`th block of rows, from block `index`. */
   share?: { index: number; of: number };
+  /** A file with a double for each row: the id of the node whose geometry it is. */
+  nodes?: string;
 } & (
     | ({
         kind: "stored" /** The rows that take part: these runs, or a file with a byte for each. */;
@@ -29,6 +31,7 @@ export type GeometryPart = PartExtent & {
 
 export interface OpenPart extends Side {
   keyOf(row: number): number;
+  nodes?: Float64Array;
   close(): void;
 }
 
@@ -71,7 +74,21 @@ export async function openPart(part: GeometryPart, cache: GeometryPartitions): P
   const { set } = await cache.get(part);
   const rows =
     typeof part.rows === "string" ? readFileSync(part.rows) : part.rows && maskOfRuns(part.rows, set.rowCount);
-  return { set, rows: sharedOut(rows, set.rowCount, part.share), keyOf: (row) => part.firstRid + row, close: () => {} };
+  const mask = sharedOut(rows, set.rowCount, part.share);
+  const few = mask && part.count * SPARSE < set.rowCount ? markedRows(mask) : undefined;
+  const nodes =
+    part.nodes === undefined ? undefined : new Float64Array(new Uint8Array(readFileSync(part.nodes)).buffer);
+  return { set, rows: mask, few, nodes, keyOf: (row) => part.firstRid + row, close: () => {} };
+}
+
+/** One row in this many, or fewer, is worth listing. */
+const SPARSE = 32;
+
+function markedRows(mask: Uint8Array): number[] {
+  const bytes = Buffer.from(mask.buffer, mask.byteOffset, mask.length);
+  const rows: number[] = [];
+  for (let row = bytes.indexOf(1); row >= 0; row = bytes.indexOf(1, row + 1)) rows.push(row);
+  return rows;
 }
 
 function maskOfRuns(runs: readonly IdRange[], rowCount: number): Uint8Array {

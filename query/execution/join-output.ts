@@ -28,15 +28,23 @@ export class KeySummariser implements KeySummary {
 }
 
 export class PairFile {
-  readonly #file: ScratchParquet<"left_key" | "right_key">;
+  readonly #file: ScratchParquet<"left_key" | "right_key" | "left_node" | "right_node">;
 
   constructor(path: string) {
-    this.#file = new ScratchParquet(path, { left_key: "int64", right_key: "int64" });
+    this.#file = new ScratchParquet(path, {
+      left_key: "int64",
+      right_key: "int64",
+      left_node: "int64",
+      right_node: "int64",
+    });
   }
 
-  add(leftKey: number, rightKey: number): void {
-    this.#file.columns.left_key.appendUint64(leftKey);
-    this.#file.columns.right_key.appendUint64(rightKey);
+  add(leftKey: number, rightKey: number, leftNode = 0, rightNode = 0): void {
+    const { columns } = this.#file;
+    columns.left_key.appendUint64(leftKey);
+    columns.right_key.appendUint64(rightKey);
+    columns.left_node.appendUint64(leftNode);
+    columns.right_node.appendUint64(rightNode);
     this.#file.endRow();
   }
 

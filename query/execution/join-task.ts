@@ -36,7 +36,7 @@ export const joinParts = defineTask<JoinJob, JoinOutcome>("query.join", async ({
     const emit = (leftRow: number, rightRow: number) => {
       left.matched[leftRow] = 1;
       right.matched[rightRow] = 1;
-      file.add(left.keyOf(leftRow), right.keyOf(rightRow));
+      file.add(left.keyOf(leftRow), right.keyOf(rightRow), left.nodes?.[leftRow], right.nodes?.[rightRow]);
     };
     if (test.kind === "exceptions") exceptionJoin(left, right, test, emit);
     else spatialJoin(left, right, test, emit);
@@ -49,7 +49,7 @@ export const joinParts = defineTask<JoinJob, JoinOutcome>("query.join", async ({
 });
 
 function withMatches(part: OpenPart) {
-  return { ...part, matched: new Uint8Array(part.set.rowCount) };
+  return { ...part, matched: Buffer.alloc(part.set.rowCount) };
 }
 
 function summarise({ matched, keyOf }: ReturnType<typeof withMatches>, summary: KeySummariser): void {

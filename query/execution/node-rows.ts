@@ -22,7 +22,7 @@ import type { NodeRowSyntax } from "../results/index.ts";
 /** One row group of the dictionary, each node as a result format writes it. */
 interface Block extends PackedBytes {
   view: DataView;
-  ids: IdRange;
+  firstId: number;
 }
 
 /** About what a node takes in a block. */
@@ -74,8 +74,8 @@ export class DictionaryBlocks {
     for (let row = 0; row < ids.length; row++) {
       const id = ids[row];
       if (id < file.ids[0] || id > file.ids[1]) file = files.find((other) => id <= other.ids[1]) as DictionaryFile;
-      const first = id - ((id - file.ids[0]) % ROW_GROUP_ROWS);
-      let block = met.get(first);
+      const first = id - (((id - file.ids[0]) | 0) % ROW_GROUP_ROWS);
+      let block: Block | undefined = row > 0 && blocks[row - 1].firstId === first ? blocks[row - 1] : met.get(first);
       if (!block) {
         const key = `${syntax.format} ${first} ${snapshot.pathOf(file)}`;
         block = this.#blocks.get(key) ?? (await readBlock(session, snapshot, file, first, syntax));
@@ -90,7 +90,7 @@ export class DictionaryBlocks {
 
 function asBlock(packed: PackedBytes, ids: IdRange): Block {
   const { buffer, byteOffset, length } = packed.bytes;
-  return { ...packed, ids, view: new DataView(buffer, byteOffset, length) };
+  return { bytes: packed.bytes, ends: packed.ends, firstId: ids[0], view: new DataView(buffer, byteOffset, length) };
 }
 
 async function readBlock(
@@ -136,11 +136,12 @@ function written(
 
 /** Four bytes at a time, which for text as short as an IRI beats a native copy. */
 function copyEntry(output: ByteBuffer, block: Block, id: number): void {
-  const entry = (id - block.ids[0]) | 0;
+  const entry = (id - block.firstId) | 0;
   const end = block.ends[entry];
   let from = entry === 0 ? 0 : block.ends[entry - 1];
   let to = output.claim(end - from);
-  const { view } = output;
-  for (; from + 4 <= end; from += 4, to += 4) view.setInt32(to, block.view.getInt32(from, true), true);
-  for (; from < end; from++) view.setUint8(to++, block.view.getUint8(from));
+  const target = output.view;
+  const source = block.view;
+  for (; from + 4 <= end; from += 4, to += 4) target.setInt32(to, source.getInt32(from, true), true);
+  for (; from < end; from++) target.setUint8(to++, source.getUint8(from));
 }

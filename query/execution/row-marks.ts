@@ -3,7 +3,10 @@ import { doublesOf, type GeometryFile, printSql, type Session, type Snapshot, ty
 
 export interface RowMarks {
   /** By path, for each file that was met: a byte a row that is 1 for those that take part. */
-  files: Map<string, { mask: Uint8Array; count: number }>;
+  files: Map<
+    string,
+    { mask: Uint8Array; count: number /** With members, each row's id in the second column. */; nodes?: Float64Array }
+  >;
   /** No row that takes part was listed a second time, with a member or without. */
   isEachListedOnce: boolean;
   /** The query's rows that passed, if there are members and the rows are few. */
@@ -16,9 +19,12 @@ const BYTES_A_LISTED_ROW = 64;
 
 /** Queries with members read only the store's files, which they name and which never change. */
 const known = new LRUCache<string, RowMarks>({
-  maxSize: 64 * 2 ** 20,
+  maxSize: 128 * 2 ** 20,
   sizeCalculation: ({ files, listed = [] }, key) =>
-    [...files.values()].reduce((sum, { mask }) => sum + mask.length, key.length + listed.length * BYTES_A_LISTED_ROW),
+    [...files.values()].reduce(
+      (sum, { mask, nodes }) => sum + mask.length + (nodes?.byteLength ?? 0),
+      key.length + listed.length * BYTES_A_LISTED_ROW,
+    ),
 });
 
 /** Marks the row ids in a query's first column, where each next column holds an id that its query of members lists. */
@@ -51,6 +57,8 @@ async function mark(session: Session, snapshot: Snapshot, query: Sql, members: r
   const files = snapshot.geometryFiles();
   const masks = new Map<string, Uint8Array>();
   let listed: number[][] | undefined = members.length > 0 ? [] : undefined;
+  const nodesByFile = new Map<string, Float64Array>();
+  let nodes: Float64Array | undefined;
   let mask: Uint8Array = new Uint8Array(0);
   let firstRid = 0;
   for await (const chunk of session.chunks(query)) {
@@ -65,9 +73,12 @@ async function mark(session: Session, snapshot: Snapshot, query: Sql, members: r
         const file = fileOfRow(files, rids[row]);
         mask = masks.get(file.path) ?? new Uint8Array(file.rows);
         masks.set(file.path, mask);
+        nodes = members.length > 0 ? (nodesByFile.get(file.path) ?? new Float64Array(file.rows)) : undefined;
+        if (nodes) nodesByFile.set(file.path, nodes);
         firstRid = file.rids[0];
       }
       const at = (rids[row] - firstRid) | 0;
+      if (nodes) nodes[at] = columns[1][row];
       mask[at] |= verdicts[row] | (mask[at] === 0 ? 0 : REPEATED);
       if (listed && verdicts[row] === TAKEN && listed.push(columns.map((column) => column[row])) > MOST_LISTED)
         listed = undefined;
@@ -75,7 +86,10 @@ async function mark(session: Session, snapshot: Snapshot, query: Sql, members: r
   }
   const repeats = [TAKEN | REPEATED, TAKEN | REJECTED | REPEATED];
   const isEachListedOnce = [...masks.values()].every((marks) => repeats.every((repeat) => !marks.includes(repeat)));
-  const marked = [...masks].map(([path, marks]) => [path, { mask: marks, count: keepTaken(marks) }] as const);
+  const marked = [...masks].map(
+    ([path, marks]) =>
+      [path, { mask: marks, count: keepTaken(marks), nodes: listed ? undefined : nodesByFile.get(path) }] as const,
+  );
   return { files: new Map(marked), isEachListedOnce, listed };
 }
 

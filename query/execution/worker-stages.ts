@@ -82,9 +82,9 @@ export class WorkerStages {
     const shown =
       source.kind === "rows" ? lines([...(source.members ?? []), source.query].map((one) => sql`${one};`)) : query;
     let marks: RowMarks | undefined;
-    const marked = async ({ query, members }: Extract<GeometrySource, { kind: "rows" }>) => {
+    const marked = async ({ query, members, withNodes }: Extract<GeometrySource, { kind: "rows" }>) => {
       marks = await markRows(session, snapshot, query, members);
-      return this.#partsOfRows(marks);
+      return this.#partsOfRows(marks, withNodes);
     };
     const { parts, rows } = await log.record(title, shown, async () => {
       const all = await (source.kind === "rows" ? marked(source) : this.#partsOf(source));
@@ -136,13 +136,15 @@ export class WorkerStages {
     return { table: readParquet([path]), rows: rows.length };
   }
 
-  #partsOfRows({ files }: RowMarks): GeometryPart[] {
+  #partsOfRows({ files }: RowMarks, withNodes = false): GeometryPart[] {
     const { snapshot, scratchPath } = this.setting;
     return snapshot.geometryFiles().map((file) => {
-      const { mask = new Uint8Array(0), count = 0 } = files.get(file.path) ?? {};
+      const { mask = new Uint8Array(0), count = 0, nodes: ids } = files.get(file.path) ?? {};
       const rows = count > 0 && count < file.rows ? scratchPath() : undefined;
       if (rows) writeFileSync(rows, mask);
-      return { ...this.#storedPart(file), count, rows };
+      const nodes = withNodes && ids && count > 0 ? scratchPath() : undefined;
+      if (nodes && ids) writeFileSync(nodes, ids);
+      return { ...this.#storedPart(file), count, rows, nodes };
     });
   }
 

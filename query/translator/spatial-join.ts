@@ -27,7 +27,7 @@ import {
   splitSides,
 } from "./spatial-sides.ts";
 import type { Pairs } from "./stages.ts";
-import { geometryHandle } from "./stored-terms.ts";
+import { geometryHandle, storedNode } from "./stored-terms.ts";
 import { findTimedPairs } from "./timed-join.ts";
 import { unionOf } from "./unions.ts";
 
@@ -129,7 +129,7 @@ async function findPairs(
   return found.length > 1 ? distinctOn(context.names, all, [...all.terms.keys()]) : all;
 }
 
-type Keyed = Pick<OpenSide, "key" | "handle">;
+type Keyed = Pick<OpenSide, "key" | "handle" | "node">;
 
 export function pairsAsRelation(context: Context, pairs: Pairs, left: Keyed, right: Keyed): Relation {
   if (pairs.rows === 0) return NO_SOLUTION;
@@ -141,7 +141,13 @@ export function pairsAsRelation(context: Context, pairs: Pairs, left: Keyed, rig
   const terms = keys.flatMap(({ key, column, summary }) =>
     key ? [[key, keyTerm(projection.column(key, column), summary)] as const] : [],
   );
-  const relation = { from: projection.over(pairs.table), terms: new Map(terms), rows: pairs.rows };
+  const nodes = [
+    { node: left.node, column: sql`left_node`, distinct: pairs.left.distinct },
+    { node: right.node, column: sql`right_node`, distinct: pairs.right.distinct },
+  ].flatMap(({ node, column, distinct }) =>
+    node ? [[node, storedNode(context, projection.column(node, column), { distinct })] as const] : [],
+  );
+  const relation = { from: projection.over(pairs.table), terms: new Map([...terms, ...nodes]), rows: pairs.rows };
   const handles = [left, right].flatMap(({ key, handle }) =>
     key && handle ? [[handle, geometryHandle(termIn(relation, key).id ?? NULL, pairs.rows)] as const] : [],
   );

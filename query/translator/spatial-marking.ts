@@ -26,9 +26,12 @@ export async function openByMarking(context: Context, join: PendingJoin, side: S
     id && variable !== pattern.key && !tested.includes(variable) ? variable : [],
   );
   const columns = [pattern.key, ...tested, ...carried];
+  const needed = neededElsewhere(context, source, tests);
+  const node = needed.length > 0 && needed.every((variable) => variable === tested[0]) ? tested[0] : undefined;
   const geometries = await context.stages.geometries(`Candidates for ${printExpression(side.expression)}, by bitmap`, {
     kind: "rows",
     query: idsOf(rows, columns),
+    withNodes: node !== undefined,
     members: members.map((relation, at) => idsOf(relation, [tested[at]])),
   });
   const open = { geometries, key: pattern.key, hasTightBoxes: false, isStored: true, isComplete: true };
@@ -40,9 +43,9 @@ export async function openByMarking(context: Context, join: PendingJoin, side: S
       ...operandOf(asRelation(context, geometries.listed, rows, columns, pattern)),
       geometry: pattern,
     });
-  } else if (geometries.isEachListedOnce && !isNeededElsewhere(context, source, tests)) {
+  } else if (geometries.isEachListedOnce && (needed.length === 0 || node)) {
     replace([source, ...tests]);
-    return { ...open, handle: pattern.variable };
+    return { ...open, handle: pattern.variable, node };
   } else if (geometries.isEachListedOnce) {
     // Such a pattern matches a node once at most, so it has done all its work.
     replace(tests);
@@ -66,10 +69,12 @@ function idsOf(relation: Relation, variables: readonly string[]): Sql {
   return sql`SELECT ${list(columns)}\nFROM ${relation.from}`;
 }
 
-/** Whether anything but these patterns names one of their nodes. If not, a geometry's row id says all there is. */
-function isNeededElsewhere({ usage }: Context, source: Operand, tests: readonly Operand[]): boolean {
+/** Those of the patterns' nodes that anything else names. */
+function neededElsewhere({ usage }: Context, source: Operand, tests: readonly Operand[]): string[] {
   const mentions = [source, ...tests].flatMap((operand) => operand.mentions ?? []);
-  return mentions.some((variable) => usage.countOf(variable) !== mentions.filter((other) => other === variable).length);
+  return mentions.filter(
+    (variable) => usage.countOf(variable) !== mentions.filter((other) => other === variable).length,
+  );
 }
 
 function asRelation(

@@ -39,6 +39,8 @@ export interface OpenSide {
   isComplete: boolean;
   /** No operand binds this variable any more, so the pairs must bind it to the geometry of their key. */
   handle?: string;
+  /** And this one, to the node that each pair carries. */
+  node?: string;
 }
 
 /** The best operand that always binds the variable, or else all that may. */

@@ -32,7 +32,13 @@ export type GeometrySource =
   /** Every stored geometry of these predicates: no SQL runs. */
   | { kind: "index"; predicates: readonly number[]; ranges?: readonly IdRange[] }
   /** The stored geometries whose row ids a query lists, where its further columns hold ids that `members` list. */
-  | { kind: "rows"; query: Sql; members?: readonly Sql[] }
+  | {
+      kind: "rows";
+      query: Sql;
+      members?: readonly Sql[];
+      /** Pairs also get the second column, as `left_node` or `right_node`, unless the rows are `listed`. */
+      withNodes?: boolean;
+    }
   | ({ kind: "computed" } & Computation);
 
 /** One side of a spatial join, ready for the workers. Stored geometries go by row id, computed ones by key. */
