@@ -51,6 +51,9 @@ export class Chunk {
   readonly #lastShapeOf = new Map<number, number>();
   #targetGraph: number | undefined;
   #lastSubject = 0;
+  #lastPredicate = 0;
+  /** The predicate that last followed each, by the low bits of its key. */
+  readonly #successors = new Int32Array(256);
 
   constructor(target: ChunkTarget, geometries: GeometryEncoder) {
     this.#target = target;
@@ -70,7 +73,7 @@ export class Chunk {
       this.#lastSubject = this.#node(bytes, view, quad.subjectStart, quad.subjectEnd);
     }
     const subject = this.#lastSubject;
-    const predicate = this.#node(bytes, view, quad.predicateStart, quad.predicateEnd);
+    const predicate = this.#predicate(bytes, view, quad);
     const named = quad.graphEnd > quad.graphStart;
     const graph = named ? this.#node(bytes, view, quad.graphStart, quad.graphEnd) : this.#unnamedGraph();
     const before = this.#rows.payload.length;
@@ -135,6 +138,16 @@ export class Chunk {
       this.#weights.push(0);
     }
     return key;
+  }
+
+  /** Predicates come in the same order subject after subject, and a right guess needs no hashing. */
+  #predicate(bytes: Buffer, view: DataView, { predicateStart: start, predicateEnd: end }: RawQuad): number {
+    const slot = this.#lastPredicate & (this.#successors.length - 1);
+    const guess = this.#successors[slot];
+    this.#lastPredicate =
+      guess !== 0 && this.#nodes.matches(guess, view, start, end) ? guess : this.#node(bytes, view, start, end);
+    this.#successors[slot] = this.#lastPredicate;
+    return this.#lastPredicate;
   }
 
   #textOf(key: number): string {

@@ -37,7 +37,7 @@ export interface RoutedSlice {
 /** Replaces a chunk's keys by ids, and splits its rows by the partition of their subject. */
 export const routeChunk = defineTask<Routing, RoutedSlice[]>("loader.route", async (routing) => {
   const ids = await idsByKey(routing);
-  const batches = [...split(readRows(routing.chunk.rows), ids, routing.starts)];
+  const batches = split(readRows(routing.chunk.rows), ids, routing.starts);
   const slices = writeRows(
     `${routing.chunk.rows.path}.routed`,
     batches.map(([, rows]) => rows),
@@ -63,17 +63,28 @@ function idsByKey({ chunk, chunkNumber, mappingPath }: Routing): Promise<Float64
 }
 
 /** Each batch is sorted by subject already, so that the task that merges them reads memory in order. */
-function* split(rows: QuadRows, ids: Float64Array, starts: readonly number[]): Generator<[number, QuadRows]> {
-  const { subject, offsets } = rows;
-  for (let row = 0; row < subject.length; row++) subject[row] = ids[subject[row]];
+function split(rows: QuadRows, ids: Float64Array, starts: readonly number[]): [number, QuadRows][] {
+  const { subject } = rows;
+  for (let row = 0; row < subject.length; row++) subject[row] = ids[subject[row] | 0];
   const order = orderByIds(subject);
-  for (let partition = 0, start = 0, end = 0; start < order.length; partition++, start = end) {
-    const limit = starts[partition + 1] ?? Number.POSITIVE_INFINITY;
-    let bytes = 0;
-    for (; end < order.length && subject[order[end]] < limit; end++)
-      bytes += offsets[order[end] + 1] - offsets[order[end]];
-    if (end > start) yield [partition, gather(rows, order.subarray(start, end), bytes, ids)];
+  const ends = starts.map((_, partition) =>
+    firstAtLeast(order, subject, starts[partition + 1] ?? Number.POSITIVE_INFINITY),
+  );
+  return ends.flatMap((end, partition): [number, QuadRows][] => {
+    const chosen = order.subarray(ends[partition - 1] ?? 0, end);
+    const likelyBytes = Math.ceil((1.2 * rows.payload.length * chosen.length) / order.length);
+    return chosen.length > 0 ? [[partition, gather(rows, chosen, likelyBytes, ids)]] : [];
+  });
+}
+
+function firstAtLeast(order: Uint32Array, subjects: Float64Array, limit: number): number {
+  let [low, high] = [0, order.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (subjects[order[middle]] < limit) low = middle + 1;
+    else high = middle;
   }
+  return low;
 }
 
 function gather(rows: QuadRows, chosen: Uint32Array, payloadBytes: number, ids: Float64Array): QuadRows {
@@ -89,7 +100,7 @@ function gather(rows: QuadRows, chosen: Uint32Array, payloadBytes: number, ids: 
     }
     const isNode = shape.kind === Kind.iri;
     if (!isNode) output.payload.append(rows.payload, rows.offsets[row], rows.offsets[row + 1]);
-    output.add(shapeNumbers[number], rows.subject[row], isNode ? ids[rows.value[row]] : rows.value[row]);
+    output.add(shapeNumbers[number], rows.subject[row], isNode ? ids[rows.value[row] | 0] : rows.value[row]);
   }
   return output.rows();
 }

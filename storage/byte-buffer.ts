@@ -1,11 +1,14 @@
 /** Below this length a loop beats the set-up of a native copy. */
-const SHORT_COPY = 48;
+const SHORT_COPY = 256;
 
 /** Bytes that grow at the end. */
 export class ByteBuffer {
   bytes: Buffer;
   view: DataView;
   length = 0;
+  /** Callers copy many short pieces from one source, so its view is kept. */
+  #source: Uint8Array | undefined;
+  #sourceView: DataView = new DataView(new ArrayBuffer(0));
 
   constructor(capacity = 1024) {
     this.bytes = Buffer.allocUnsafeSlow(capacity);
@@ -27,12 +30,19 @@ export class ByteBuffer {
 
   append(source: Uint8Array, start = 0, end = source.length): void {
     let at = this.claim(end - start);
-    const target = this.bytes;
-    if (end - start < SHORT_COPY) {
-      for (let from = start; from < end; from++) target[at++] = source[from];
-    } else {
-      target.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
+    if (end - start >= SHORT_COPY) {
+      this.bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
+      return;
     }
+    if (source !== this.#source) {
+      this.#source = source;
+      this.#sourceView = new DataView(source.buffer, source.byteOffset, source.length);
+    }
+    const words = this.#sourceView;
+    const { view, bytes } = this;
+    let from = start;
+    for (; from + 4 <= end; from += 4, at += 4) view.setInt32(at, words.getInt32(from, true), true);
+    while (from < end) bytes[at++] = source[from++];
   }
 
   appendText(text: string): void {
