@@ -19,8 +19,8 @@ export interface PartExtent {
 export type GeometryPart = PartExtent & {
   /** Only every `of`th block of rows, from block `index`. */
   share?: { index: number; of: number };
-  /** A file with a double for each row: the id of the node whose geometry it is. */
-  nodes?: string;
+  /** The id of the node whose geometry each row is: a file with a double a row, or for a few rows (row, id). */
+  nodes?: string | [number, number][];
 } & (
     | ({
         kind: "stored" /** The rows that take part: these runs, or a file with a byte for each. */;
@@ -31,7 +31,7 @@ export type GeometryPart = PartExtent & {
 
 export interface OpenPart extends Side {
   keyOf(row: number): number;
-  nodes?: Float64Array;
+  nodeOf?(row: number): number | undefined;
   close(): void;
 }
 
@@ -76,9 +76,17 @@ export async function openPart(part: GeometryPart, cache: GeometryPartitions): P
     typeof part.rows === "string" ? readFileSync(part.rows) : part.rows && maskOfRuns(part.rows, set.rowCount);
   const mask = sharedOut(rows, set.rowCount, part.share);
   const few = mask && part.count * SPARSE < set.rowCount ? markedRows(mask) : undefined;
-  const nodes =
-    part.nodes === undefined ? undefined : new Float64Array(new Uint8Array(readFileSync(part.nodes)).buffer);
-  return { set, rows: mask, few, nodes, keyOf: (row) => part.firstRid + row, close: () => {} };
+  const keyOf = (row: number) => part.firstRid + row;
+  return { set, rows: mask, few, nodeOf: part.nodes ? nodeLookUp(part.nodes) : undefined, keyOf, close: () => {} };
+}
+
+function nodeLookUp(nodes: NonNullable<GeometryPart["nodes"]>): OpenPart["nodeOf"] {
+  if (typeof nodes !== "string") {
+    const byRow = new Map(nodes);
+    return (row) => byRow.get(row);
+  }
+  const bytes = readFileSync(nodes);
+  return (row) => bytes.readDoubleLE(row * 8);
 }
 
 /** One row in this many, or fewer, is worth listing. */

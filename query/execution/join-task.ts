@@ -36,7 +36,7 @@ export const joinParts = defineTask<JoinJob, JoinOutcome>("query.join", async ({
     const emit = (leftRow: number, rightRow: number) => {
       left.matched[leftRow] = 1;
       right.matched[rightRow] = 1;
-      file.add(left.keyOf(leftRow), right.keyOf(rightRow), left.nodes?.[leftRow], right.nodes?.[rightRow]);
+      file.add(left.keyOf(leftRow), right.keyOf(rightRow), left.nodeOf?.(leftRow), right.nodeOf?.(rightRow));
     };
     if (test.kind === "exceptions") exceptionJoin(left, right, test, emit);
     else spatialJoin(left, right, test, emit);

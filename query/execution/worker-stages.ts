@@ -136,7 +136,7 @@ export class WorkerStages {
     return { table: readParquet([path]), rows: rows.length };
   }
 
-  #partsOfRows({ files }: RowMarks, withNodes = false): GeometryPart[] {
+  #partsOfRows({ files, listed }: RowMarks, withNodes = false): GeometryPart[] {
     const { snapshot, scratchPath } = this.setting;
     return snapshot.geometryFiles().map((file) => {
       const { mask = new Uint8Array(0), count = 0, nodes: ids } = files.get(file.path) ?? {};
@@ -144,7 +144,9 @@ export class WorkerStages {
       if (rows) writeFileSync(rows, mask);
       const nodes = withNodes && ids && count > 0 ? scratchPath() : undefined;
       if (nodes && ids) writeFileSync(nodes, ids);
-      return { ...this.#storedPart(file), count, rows, nodes };
+      const inFile = withNodes ? listed?.filter(([rid]) => rid >= file.rids[0] && rid <= file.rids[1]) : undefined;
+      const few = inFile?.map(([rid, node]): [number, number] => [rid - file.rids[0], node]);
+      return { ...this.#storedPart(file), count, rows, nodes: nodes ?? few };
     });
   }
 

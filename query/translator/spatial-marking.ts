@@ -38,14 +38,13 @@ export async function openByMarking(context: Context, join: PendingJoin, side: S
   const replace = (replaced: Operand[], ...replacements: Operand[]) => {
     join.operands = [...join.operands.filter((operand) => !replaced.includes(operand)), ...replacements];
   };
-  if (geometries.listed) {
-    replace([source, ...tests], {
-      ...operandOf(asRelation(context, geometries.listed, rows, columns, pattern)),
-      geometry: pattern,
-    });
-  } else if (geometries.isEachListedOnce && (needed.length === 0 || node)) {
+  if (geometries.isEachListedOnce && (needed.length === 0 || node)) {
     replace([source, ...tests]);
     return { ...open, handle: pattern.variable, node };
+  }
+  if (geometries.listed) {
+    const listed = operandOf(asRelation(context, geometries.listed, rows, columns, pattern));
+    replace([source, ...tests], { ...listed, geometry: pattern });
   } else if (geometries.isEachListedOnce) {
     // Such a pattern matches a node once at most, so it has done all its work.
     replace(tests);

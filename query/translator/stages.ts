@@ -36,7 +36,7 @@ export type GeometrySource =
       kind: "rows";
       query: Sql;
       members?: readonly Sql[];
-      /** Pairs also get the second column, as `left_node` or `right_node`, unless the rows are `listed`. */
+      /** Pairs also get the second column, as `left_node` or `right_node`. */
       withNodes?: boolean;
     }
   | ({ kind: "computed" } & Computation);
