@@ -12,7 +12,9 @@ const feature = (name, type, wkt) =>
 const points = Array.from({ length: SIDE ** 2 }, (_, n) =>
   feature(`:p${n}`, n % 6 === 0 ? "Other" : "Point", `POINT(${(n % SIDE) / 10} ${Math.floor(n / SIDE) / 10})`),
 );
-const areas = [0, 1].map((n) => feature(`:a${n}`, "Area", `POLYGON((${n} 0,${n + 1} 0,${n + 1} 1,${n} 1,${n} 0))`));
+const areas = Array.from({ length: 40 }, (_, n) =>
+  feature(`:a${n}`, "Area", `POLYGON((${n} 0,${n + 1} 0,${n + 1} 1,${n} 1,${n} 0))`),
+);
 const store = await storeWith([...points, ...areas].join("\n"));
 
 const pattern = `?p a :Point ; geo:hasGeometry ?g . ?g geo:asWKT ?w . ?a a :Area ; geo:hasGeometry/geo:asWKT ?v
