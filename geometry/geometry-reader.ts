@@ -13,6 +13,8 @@ import { WkbSurvey } from "./wkb-survey.ts";
 export class GeometryReader {
   /** Its first `wkbLength` bytes are the geometry. The buffer is replaced when it has to grow. */
   wkb: Buffer;
+  /** Of the same memory. */
+  view: DataView;
   wkbLength = 0;
   crs = CRS84;
   /** The WKB base type, 1 to 7. */
@@ -34,6 +36,7 @@ export class GeometryReader {
   constructor(options?: ParseOptions) {
     this.parser = new LiteralParser(options);
     this.wkb = this.parser.output.wkb;
+    this.view = this.parser.output.view;
   }
 
   /**
@@ -60,6 +63,7 @@ export class GeometryReader {
     const { output, crs } = this.parser;
     survey.run(output.view, true);
     this.wkb = output.wkb;
+    this.view = output.view;
     this.wkbLength = output.length;
     this.crs = crs.iri;
     this.type = typeOf(output.wkb);

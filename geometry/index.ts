@@ -42,3 +42,4 @@ export {
   POLYGON,
   TYPE_NAMES,
 } from "./shape.ts";
+export { viewOf } from "./wkb.ts";

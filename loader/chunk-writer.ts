@@ -1,10 +1,9 @@
 import type { Quad, Term } from "@rdfjs/types";
-import { initGeometry } from "../geometry/index.ts";
+import { initGeometry, viewOf } from "../geometry/index.ts";
 import { parseLines, type RawQuad } from "../rdf/index.ts";
 import { BLANK_PREFIX, ByteBuffer } from "../storage/index.ts";
 import { Chunk, type ChunkFiles, type ChunkTarget } from "./chunk.ts";
 import { GeometryEncoder, type GeometryReport } from "./geometry-encoder.ts";
-import { viewOf } from "./quad-rows.ts";
 
 /** What a task that reads input hands back. */
 export interface ReadReport {
@@ -26,25 +25,28 @@ export class ChunkWriter {
   readonly #encoded = new ByteBuffer();
   #chunk: Chunk;
 
-  private constructor(target: ChunkTarget) {
+  private constructor(target: ChunkTarget, textBytes: number) {
     this.#target = target;
     this.#geometries = new GeometryEncoder(target.curve);
     this.#report = { chunks: [], geometries: this.#geometries.report, lines: 0, errors: [] };
-    this.#chunk = new Chunk(target, this.#geometries);
+    this.#chunk = new Chunk(target, this.#geometries, textBytes);
   }
 
-  static async open(target: ChunkTarget): Promise<ChunkWriter> {
+  /** `textBytes` is the size of the input as N-Triples, if that is known. */
+  static async open(target: ChunkTarget, textBytes = 0): Promise<ChunkWriter> {
     await initGeometry();
-    return new ChunkWriter(target);
+    return new ChunkWriter(target, textBytes);
   }
 
   /** Adds whole lines of N-Triples or N-Quads, overwriting `bytes` on the way. False when an error stopped it. */
   addLines(bytes: Buffer, { quads, skipErrors }: { quads: boolean; skipErrors: boolean }): boolean {
     const view = viewOf(bytes);
+    const chunk = this.#chunk;
     try {
       this.#report.lines += parseLines(bytes, {
         quads,
-        onQuad: (quad) => this.#chunk.add(bytes, view, quad),
+        foresight: chunk.keys,
+        onQuad: (quad) => chunk.add(bytes, view, quad),
         onError: (line, reason) => {
           this.addError(this.#report.lines + line + 1, reason);
           if (!skipErrors) throw STOP;
@@ -84,6 +86,7 @@ export class ChunkWriter {
       typeEnd,
       graphStart: typeEnd,
       graphEnd,
+      foreseen: 0,
     };
     this.#chunk.add(encoded.bytes, encoded.view, quad);
     this.#flushIfFull();

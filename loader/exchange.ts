@@ -22,6 +22,8 @@ export interface Exchange {
   send(label: string, rows: Sql, to: Sql): Promise<void>;
   /** The same for rows that are read more than once; without `to` they stay with this part. */
   keep(label: string, rows: Sql, to?: Sql): Promise<void>;
+  /** The same for rows that stay with this part, and are as quick to find again as to keep. */
+  define(label: string, rows: Sql): Promise<void>;
   /** The rows that this part sent or kept. */
   own(label: string): Sql;
   /** The rows that the first `senders` parts, by default all, gave to this one. */
@@ -43,6 +45,10 @@ export class SessionExchange implements Exchange {
 
   async send(label: string, rows: Sql): Promise<void> {
     this.#sent.set(label, subquery(rows));
+  }
+
+  define(label: string, rows: Sql): Promise<void> {
+    return this.send(label, rows);
   }
 
   keep(label: string, rows: Sql): Promise<void> {
@@ -87,6 +93,10 @@ export class FileExchange implements Exchange {
 
   send(label: string, rows: Sql, to: Sql): Promise<void> {
     return this.keep(label, rows, to);
+  }
+
+  define(label: string, rows: Sql): Promise<void> {
+    return this.keep(label, rows);
   }
 
   async keep(label: string, rows: Sql, to?: Sql): Promise<void> {

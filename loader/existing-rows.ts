@@ -1,18 +1,20 @@
+import { rm } from "node:fs/promises";
 import { Kind } from "../rdf/index.ts";
 import {
   doublesOf,
   type IdRange,
   overlap,
   readParquet,
-  type Session,
   type Snapshot,
   sql,
   subquery,
   type TripleFile,
   tripleRows,
+  withTaskSession,
+  writeParquet,
 } from "../storage/index.ts";
 import type { QuadRows } from "./quad-rows.ts";
-import { stageTriples } from "./row-staging.ts";
+import { TableRows, tripleContents } from "./table-contents.ts";
 
 /** What a partition's task must know of the store to find the quads that it holds already. */
 export interface StoreExtract {
@@ -33,12 +35,7 @@ export function extractFor(snapshot: Snapshot, subjects: IdRange): StoreExtract 
 }
 
 /** Marks the rows that the store holds already. */
-export async function findStoredRows(
-  session: Session,
-  store: StoreExtract,
-  rows: QuadRows,
-  stagingPath: string,
-): Promise<Uint8Array> {
+export async function findStoredRows(store: StoreExtract, rows: QuadRows, stagingPath: string): Promise<Uint8Array> {
   const stored = new Uint8Array(rows.shape.length);
   if (store.files.length === 0) return stored;
   const suspects = rowsOfOldNodes(rows, store.nextId);
@@ -49,16 +46,19 @@ export async function findStoredRows(
   if (files.length === 0) return stored;
   const live =
     store.deletions.length > 0 ? sql`WHERE stored NOT IN (SELECT rid FROM ${readParquet(store.deletions)})` : sql``;
-  await session.run(sql`CREATE TEMP TABLE suspects AS ${stageTriples(stagingPath, rows, suspects, 0)}`);
+  await writeParquet(stagingPath, tripleContents(new TableRows(rows, suspects, 0)));
   const matches = sql`
     SELECT suspect::DOUBLE FROM ${subquery(sql`
       SELECT new.rid AS suspect, old.rid AS stored
-      FROM ${subquery(tripleRows(store.folder, files))} old JOIN suspects new
+      FROM ${subquery(tripleRows(store.folder, files))} old JOIN ${readParquet([stagingPath])} new
       ON old.s = new.s AND old.p = new.p AND old.g = new.g AND old.o IS NOT DISTINCT FROM new.o
       AND old.lex IS NOT DISTINCT FROM new.lex AND old.type IS NOT DISTINCT FROM new.type`)} ${live}`;
-  for await (const chunk of session.chunks(matches)) {
-    for (const suspect of doublesOf(chunk, 0)) stored[suspects[suspect]] = 1;
-  }
+  await withTaskSession(async (session) => {
+    for await (const chunk of session.chunks(matches)) {
+      for (const suspect of doublesOf(chunk, 0)) stored[suspects[suspect]] = 1;
+    }
+  });
+  await rm(stagingPath);
   return stored;
 }
 

@@ -1,6 +1,7 @@
 import { altitudeRange, type Curve, curveKey, GeometryReader, roundDown, roundUp } from "../geometry/index.ts";
 import type { ByteBuffer } from "../storage/index.ts";
 import { NO_PLACE } from "./placement.ts";
+import { GEOMETRY_HEADER } from "./quad-rows.ts";
 
 export interface GeometryProblem {
   subject: string;
@@ -41,14 +42,16 @@ export class GeometryEncoder {
   encode(payload: ByteBuffer, bytes: Buffer, start: number, end: number, datatype: string): string | undefined {
     const reader = this.#reader;
     const usable = reader.read(bytes, start, end, datatype);
-    payload.appendFloat(usable ? roundDown(reader.xmin) : Number.NaN);
-    payload.appendFloat(usable ? roundDown(reader.ymin) : Number.NaN);
-    payload.appendFloat(usable ? roundUp(reader.xmax) : Number.NaN);
-    payload.appendFloat(usable ? roundUp(reader.ymax) : Number.NaN);
-    payload.appendUint32(usable ? reader.wkbLength : 0);
-    payload.appendByte(usable ? reader.type : 0);
-    payload.appendByte(usable && reader.valid ? 1 : 0);
-    if (usable) payload.append(reader.wkb, 0, reader.wkbLength);
+    const at = payload.claim(GEOMETRY_HEADER.wkb);
+    const header = payload.view;
+    header.setFloat32(at, usable ? roundDown(reader.xmin) : Number.NaN, true);
+    header.setFloat32(at + 4, usable ? roundDown(reader.ymin) : Number.NaN, true);
+    header.setFloat32(at + 8, usable ? roundUp(reader.xmax) : Number.NaN, true);
+    header.setFloat32(at + 12, usable ? roundUp(reader.ymax) : Number.NaN, true);
+    header.setUint32(at + GEOMETRY_HEADER.wkbLength, usable ? reader.wkbLength : 0, true);
+    header.setUint8(at + GEOMETRY_HEADER.type, usable ? reader.type : 0);
+    header.setUint8(at + GEOMETRY_HEADER.valid, usable && reader.valid ? 1 : 0);
+    if (usable) payload.appendViewed(reader.view, 0, reader.wkbLength);
     this.crs = usable ? reader.crs : "";
     this.place = NO_PLACE;
     if (usable && !reader.empty) {

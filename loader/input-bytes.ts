@@ -1,8 +1,9 @@
-import { createReadStream } from "node:fs";
+import { closeSync, createReadStream, openSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
+import { readFully } from "./row-files.ts";
 
 const BLOCK_BYTES = 1 << 20;
 const [LF, CR] = [0x0a, 0x0d];
@@ -79,5 +80,26 @@ export async function* lineRanges(path: string, start: number, size: number): As
     if (from < fileSize) yield [from, fileSize];
   } finally {
     await file.close();
+  }
+}
+
+/** Small enough to stay in the processor's cache from being read until it is parsed. */
+const CACHED_BYTES = 1 << 18;
+
+/** A range of a file in blocks of whole lines. Each is overwritten by the next. */
+export function* linesBetween(path: string, start: number, end: number): Generator<Buffer> {
+  const file = openSync(path, "r");
+  try {
+    let buffer = Buffer.allocUnsafeSlow(Math.min(CACHED_BYTES, end - start));
+    for (let position = start; position < end; ) {
+      const block = buffer.subarray(0, end - position);
+      if (readFully(file, block, position) < block.length) throw new Error(`${path} shrank while it was being read`);
+      const length = position + block.length === end ? block.length : lastLineEnd(block);
+      if (length > 0) yield block.subarray(0, length);
+      else buffer = Buffer.allocUnsafeSlow(Math.min(buffer.length * 4, end - position));
+      position += length;
+    }
+  } finally {
+    closeSync(file);
   }
 }

@@ -55,24 +55,8 @@ export const gatherNodes = defineStage(
   "loader.gather-nodes",
   async (exchange, input: Outline & { lookup: string[] }) => {
     const mentions = exchange.received("mentions", input.batches);
-    const earliest = (column: Sql) => (input.hasTimes ? sql`nullif(min(${column}), ${NO_TIME})` : sql`NULL::DOUBLE`);
-    await exchange.keep(
-      "nodes",
-      sql`
-      SELECT text, min(key) AS key, min(hash) AS hash, min(place) AS place, sum(weight)::BIGINT AS weight,
-        ${earliest(sql`time`)} AS time, ${earliest(sql`passed_time`)} AS passed_time, count(*) > 1 AS repeated
-      FROM ${mentions} GROUP BY text`,
-    );
+    await keepNodes(exchange, mentions, input);
     const nodes = exchange.own("nodes");
-    if (input.hasAliases) {
-      await exchange.keep(
-        "aliases",
-        sql`
-        SELECT mention.key AS alias, node.key
-        FROM ${mentions} mention JOIN (FROM ${nodes} WHERE repeated) node USING (text)
-        WHERE mention.key <> node.key`,
-      );
-    }
     if (input.hasOldNodes) {
       const namesakes = sql`
       SELECT key, id, weight, text, hash
@@ -82,6 +66,35 @@ export const gatherNodes = defineStage(
     if (input.spreads) await offerToSubjects(exchange, input);
   },
 );
+
+/** Most nodes are mentioned in one chunk only, which their hashes show far sooner than their texts. */
+async function keepNodes(exchange: Exchange, mentions: Sql, { hasTimes, hasAliases }: Outline): Promise<void> {
+  const known = (time: Sql) => (hasTimes ? sql`nullif(${time}, ${NO_TIME})` : sql`NULL::DOUBLE`);
+  const nodesOf = (rows: Sql) => sql`
+    SELECT text, key, hash, place, weight, ${known(sql`time`)} AS time, ${known(sql`passed_time`)} AS passed_time
+    FROM ${rows}`;
+  if (!hasAliases) return exchange.define("nodes", nodesOf(mentions));
+  await exchange.keep("shared-hashes", sql`SELECT hash FROM ${mentions} GROUP BY hash HAVING count(*) > 1`);
+  const shared = exchange.own("shared-hashes");
+  const doubtful = subquery(sql`FROM ${mentions} SEMI JOIN ${shared} USING (hash)`);
+  const earliest = (column: Sql) => (hasTimes ? sql`min(${column})` : sql`NULL::DOUBLE`);
+  await exchange.keep(
+    "grouped",
+    sql`
+      SELECT text, min(key) AS key, min(hash) AS hash, min(place) AS place, sum(weight)::BIGINT AS weight,
+        ${earliest(sql`time`)} AS time, ${earliest(sql`passed_time`)} AS passed_time
+      FROM ${doubtful} GROUP BY text`,
+  );
+  const grouped = exchange.own("grouped");
+  await exchange.keep(
+    "aliases",
+    sql`
+      SELECT mention.key AS alias, node.key FROM ${doubtful} mention JOIN ${grouped} node USING (text)
+      WHERE mention.key <> node.key`,
+  );
+  const single = subquery(sql`FROM ${mentions} ANTI JOIN ${shared} USING (hash)`);
+  await exchange.define("nodes", sql`${nodesOf(single)} UNION ALL ${nodesOf(grouped)}`);
+}
 
 /** Edges with one end's alias, if it is one, replaced by the node's key. */
 function resolved(exchange: Exchange, edges: Sql, end: Sql): Sql {

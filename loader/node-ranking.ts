@@ -21,7 +21,7 @@ import { type NodeOrder, newNodes, rangeInOrder, timeBucket } from "./node-order
 
 const DICTIONARY_FILE_ROWS = 2 ** 21;
 const LOOKUP_FILE_ROWS = 2 ** 23;
-const WEIGHED_BLOCKS = 2 ** 14;
+const WEIGHED_BLOCKS = 2 ** 12;
 /** So that no partition outgrows its worker for want of a place to cut. */
 const LARGEST_BLOCK = 2 ** 13;
 

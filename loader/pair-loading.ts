@@ -21,7 +21,7 @@ import { linkJobs, writeLinks } from "./linking-tables.ts";
 import { settingsForSize } from "./load.ts";
 import { type LoadSettings, partitionBytes } from "./load-settings.ts";
 import { type PartitionJob, type WrittenPartition, writePartition } from "./partition-writer.ts";
-import { QuadRowsBuilder, ROW_BYTES, type Shape } from "./quad-rows.ts";
+import { allocateRows, QuadRowsBuilder, ROW_BYTES, type Shape } from "./quad-rows.ts";
 import { partitionStarts } from "./routing.ts";
 import { writeRows } from "./row-files.ts";
 
@@ -50,7 +50,7 @@ const MIN_TABLE_ROWS = 1024;
 
 /** Routes the pairs of one range of subjects to their partition, and writes that. */
 export const writePairs = defineTask<PairJob, WrittenPartition>("loader.write-pairs", async (job, context) => {
-  const rows = new QuadRowsBuilder(job.rows, 0);
+  const rows = new QuadRowsBuilder(allocateRows(job.rows, 0));
   rows.shapes.push(...job.shapes);
   await withTaskSession(async (session) => {
     const pairs = sql`

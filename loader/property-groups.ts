@@ -1,7 +1,7 @@
 // The property layout: single-valued properties that nearly always occur together are stored side by side.
 import type { Table } from "./partition-order.ts";
 import type { QuadRows } from "./quad-rows.ts";
-import { NO_ROW } from "./zones.ts";
+import { NO_ROW } from "./row-group.ts";
 
 /** A property joins a group when this share of its subjects, and of the group's first property's, have both. */
 const TOGETHER = 0.9;

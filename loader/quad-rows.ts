@@ -1,6 +1,8 @@
 // Quads as columns of numbers: the form in which they travel between the loader's tasks.
+
 import { Kind } from "../rdf/index.ts";
 import { ByteBuffer } from "../storage/index.ts";
+import { giveBack, takeMemory } from "./spare-memory.ts";
 
 /** What many quads have in common, kept once for them all. */
 export interface Shape {
@@ -35,14 +37,34 @@ export function hasTime(kind: Kind): boolean {
   return kind === Kind.dateTime || kind === Kind.date;
 }
 
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
 /** Where the lexical form starts in a payload that starts at `start`. */
 export function lexicalStart(kind: Kind, payload: DataView, start: number): number {
   if (kind !== Kind.geometry) return hasTime(kind) ? start + TIME_HEADER : start;
   return start + GEOMETRY_HEADER.wkb + payload.getUint32(start + GEOMETRY_HEADER.wkbLength, true);
+}
+
+/** Rounded down, from microseconds. */
+export function millisecondsAt(view: DataView, start: number): number {
+  return Math.floor((view.getInt32(start + 4, true) * 2 ** 32 + view.getUint32(start, true)) / 1000);
+}
+
+/** Room for so many rows, with any contents. */
+export function allocateRows(count: number, payloadBytes: number): QuadRows {
+  const payloadStart = count * ROW_BYTES + 4;
+  const memory = takeMemory(payloadStart + payloadBytes);
+  return {
+    shapes: [],
+    subject: new Float64Array(memory, 0, count),
+    value: new Float64Array(memory, count * 8, count),
+    shape: new Uint32Array(memory, count * 16, count),
+    offsets: new Uint32Array(memory, count * 20, count + 1),
+    payload: Buffer.from(memory, payloadStart, payloadBytes),
+  };
+}
+
+/** For rows from `allocateRows` that nothing uses any more. */
+export function releaseRows({ subject }: QuadRows): void {
+  giveBack(subject.buffer);
 }
 
 export class QuadRowsBuilder {
@@ -54,12 +76,14 @@ export class QuadRowsBuilder {
   #value: Float64Array;
   #offsets: Uint32Array;
 
-  constructor(rows = 256, payloadBytes = 1024) {
-    this.payload = new ByteBuffer(payloadBytes);
-    this.#shape = new Uint32Array(rows);
-    this.#subject = new Float64Array(rows);
-    this.#value = new Float64Array(rows);
-    this.#offsets = new Uint32Array(rows + 1);
+  /** It starts in `room`, and moves out of it if it must grow. */
+  constructor(room: QuadRows) {
+    this.payload = new ByteBuffer(room.payload);
+    this.#shape = room.shape;
+    this.#subject = room.subject;
+    this.#value = room.value;
+    this.#offsets = room.offsets;
+    this.#offsets[0] = 0;
   }
 
   /** Ends a row, whose payload has just been appended. */
@@ -70,20 +94,6 @@ export class QuadRowsBuilder {
     this.#subject[row] = subject;
     this.#value[row] = value;
     this.#offsets[row + 1] = this.payload.length;
-  }
-
-  addAll(rows: QuadRows): void {
-    const [firstShape, firstByte, firstRow] = [this.shapes.length, this.payload.length, this.count];
-    for (const shape of rows.shapes) this.shapes.push(shape);
-    this.payload.append(rows.payload);
-    this.count += rows.shape.length;
-    if (this.count > this.#shape.length) this.#grow(this.count * 2);
-    this.#subject.set(rows.subject, firstRow);
-    this.#value.set(rows.value, firstRow);
-    for (let row = 0; row < rows.shape.length; row++) {
-      this.#shape[firstRow + row] = firstShape + rows.shape[row];
-      this.#offsets[firstRow + row + 1] = firstByte + rows.offsets[row + 1];
-    }
   }
 
   rows(): QuadRows {

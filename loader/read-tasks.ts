@@ -1,11 +1,9 @@
-import { closeSync, openSync } from "node:fs";
 import { parseRdf, type RdfFormat, RdfSyntaxError } from "../rdf/index.ts";
 import { bytesOf, list, name, readParquet, sql, withTaskSession } from "../storage/index.ts";
 import { defineTask } from "../workers/index.ts";
 import type { ChunkTarget } from "./chunk.ts";
 import { ChunkWriter, type ReadReport } from "./chunk-writer.ts";
-import { contentsOf } from "./input-bytes.ts";
-import { readFully } from "./row-files.ts";
+import { contentsOf, linesBetween } from "./input-bytes.ts";
 
 interface Reading {
   path: string;
@@ -17,15 +15,8 @@ interface Reading {
 export const readLines = defineTask<Reading & { start: number; end: number; quads: boolean }, ReadReport>(
   "loader.read-lines",
   async ({ path, start, end, quads, target, skipErrors }) => {
-    const writer = await ChunkWriter.open(target);
-    const bytes = Buffer.allocUnsafeSlow(end - start);
-    const file = openSync(path, "r");
-    try {
-      if (readFully(file, bytes, start) < bytes.length) throw new Error(`${path} shrank while it was being read`);
-    } finally {
-      closeSync(file);
-    }
-    writer.addLines(bytes, { quads, skipErrors });
+    const writer = await ChunkWriter.open(target, end - start);
+    for (const lines of linesBetween(path, start, end)) if (!writer.addLines(lines, { quads, skipErrors })) break;
     return writer.finish();
   },
 );

@@ -1,12 +1,13 @@
+import { viewOf } from "../geometry/index.ts";
 import { Kind } from "../rdf/index.ts";
-import { DEFAULT_GRAPH, doublesOf, readParquet, sql, within, withTaskSession } from "../storage/index.ts";
+import { copyBytes, DEFAULT_GRAPH, doublesOf, readParquet, sql, within, withTaskSession } from "../storage/index.ts";
 import { defineTask } from "../workers/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
 import { KEYS_PER_CHUNK } from "./node-gathering.ts";
 import type { Numbering } from "./numbering.ts";
-import { type QuadRows, QuadRowsBuilder } from "./quad-rows.ts";
+import { allocateRows, type QuadRows, releaseRows, type Shape } from "./quad-rows.ts";
 import { orderByIds } from "./radix-sort.ts";
-import { type RowSlice, readRows, writeRows } from "./row-files.ts";
+import { partOf, type RowSlice, readRows, writeRows } from "./row-files.ts";
 
 /** The first subject id of each partition, chosen so that they weigh about the same. */
 export function partitionStarts(weights: Numbering["weights"], partitionBytes: number): number[] {
@@ -37,11 +38,14 @@ export interface RoutedSlice {
 /** Replaces a chunk's keys by ids, and splits its rows by the partition of their subject. */
 export const routeChunk = defineTask<Routing, RoutedSlice[]>("loader.route", async (routing) => {
   const ids = await idsByKey(routing);
-  const batches = split(readRows(routing.chunk.rows), ids, routing.starts);
+  const rows = readRows([routing.chunk.rows]);
+  const routed = allocateRows(rows.shape.length, rows.payload.length);
+  const batches = split(rows, routed, ids, routing.starts);
   const slices = writeRows(
     `${routing.chunk.rows.path}.routed`,
-    batches.map(([, rows]) => rows),
+    batches.map(([, batch]) => batch),
   );
+  for (const used of [rows, routed]) releaseRows(used);
   return slices.map((slice, at) => ({ partition: batches[at][0], slice }));
 });
 
@@ -62,45 +66,108 @@ function idsByKey({ chunk, chunkNumber, mappingPath }: Routing): Promise<Float64
   });
 }
 
-/** Each batch is sorted by subject already, so that the task that merges them reads memory in order. */
-function split(rows: QuadRows, ids: Float64Array, starts: readonly number[]): [number, QuadRows][] {
-  const { subject } = rows;
-  for (let row = 0; row < subject.length; row++) subject[row] = ids[subject[row] | 0];
-  const order = orderByIds(subject);
-  const ends = starts.map((_, partition) =>
-    firstAtLeast(order, subject, starts[partition + 1] ?? Number.POSITIVE_INFINITY),
-  );
-  return ends.flatMap((end, partition): [number, QuadRows][] => {
-    const chosen = order.subarray(ends[partition - 1] ?? 0, end);
-    const likelyBytes = Math.ceil((1.2 * rows.payload.length * chosen.length) / order.length);
-    return chosen.length > 0 ? [[partition, gather(rows, chosen, likelyBytes, ids)]] : [];
+/**
+ * Within a partition, rows of one shape are kept together and sorted by subject. Writing a table then reads each
+ * slice from one end to the other, and little else.
+ */
+const SHAPE_GROUPS = 16;
+
+function split(rows: QuadRows, routed: QuadRows, ids: Float64Array, starts: readonly number[]): [number, QuadRows][] {
+  const buckets = bucketsOf(rows, partitionsOf(ids, starts));
+  const [rowStarts, byteStarts] = [0, 1].map(() => new Int32Array(starts.length * SHAPE_GROUPS + 1));
+  measureBuckets(rows.offsets, buckets, rowStarts, byteStarts);
+  for (const sizes of [rowStarts, byteStarts]) for (let at = 1; at < sizes.length; at++) sizes[at] += sizes[at - 1];
+  replaceKeys(rows, ids);
+  routed.offsets[buckets.length] = rows.payload.length;
+  const order = orderByIds(rowNumbers(buckets.length), rows.subject);
+  scatter(rows, order, buckets, routed, rowStarts.slice(), byteStarts.slice());
+  return starts.flatMap((_, partition): [number, QuadRows][] => {
+    const [first, end] = [partition * SHAPE_GROUPS, (partition + 1) * SHAPE_GROUPS];
+    if (rowStarts[first] === rowStarts[end]) return [];
+    const part = partOf(routed, rowStarts[first], rowStarts[end], byteStarts[first], byteStarts[end]);
+    return [[partition, withOwnShapes(part, rows.shapes, ids)]];
   });
 }
 
-function firstAtLeast(order: Uint32Array, subjects: Float64Array, limit: number): number {
-  let [low, high] = [0, order.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (subjects[order[middle]] < limit) low = middle + 1;
-    else high = middle;
+function rowNumbers(count: number): Uint32Array {
+  const numbers = new Uint32Array(count);
+  for (let row = 0; row < count; row++) numbers[row] = row;
+  return numbers;
+}
+
+function partitionsOf(ids: Float64Array, starts: readonly number[]): Uint32Array {
+  const partitions = new Uint32Array(ids.length);
+  for (let key = 0; key < ids.length; key++) partitions[key] = partitionOf(ids[key], starts);
+  return partitions;
+}
+
+function partitionOf(id: number, starts: readonly number[]): number {
+  let low = 0;
+  for (let high = starts.length - 1; low < high; ) {
+    const middle = (low + high + 1) >>> 1;
+    if (starts[middle] <= id) low = middle;
+    else high = middle - 1;
   }
   return low;
 }
 
-function gather(rows: QuadRows, chosen: Uint32Array, payloadBytes: number, ids: Float64Array): QuadRows {
-  const output = new QuadRowsBuilder(chosen.length, payloadBytes);
-  const shapeNumbers = new Int32Array(rows.shapes.length).fill(-1);
-  for (let at = 0; at < chosen.length; at++) {
-    const row = chosen[at];
-    const number = rows.shape[row];
-    const shape = rows.shapes[number];
-    if (shapeNumbers[number] < 0) {
-      shapeNumbers[number] =
-        output.shapes.push({ ...shape, predicate: ids[shape.predicate], graph: ids[shape.graph] }) - 1;
-    }
-    const isNode = shape.kind === Kind.iri;
-    if (!isNode) output.payload.append(rows.payload, rows.offsets[row], rows.offsets[row + 1]);
-    output.add(shapeNumbers[number], rows.subject[row], isNode ? ids[rows.value[row] | 0] : rows.value[row]);
+function bucketsOf({ subject, shape }: QuadRows, partitionOfKey: Uint32Array): Uint32Array {
+  const buckets = new Uint32Array(shape.length);
+  for (let row = 0; row < shape.length; row++) {
+    buckets[row] = partitionOfKey[subject[row] | 0] * SHAPE_GROUPS + (shape[row] % SHAPE_GROUPS);
   }
-  return output.rows();
+  return buckets;
+}
+
+/** Each bucket's size goes into the entry after its own. */
+function measureBuckets(offsets: Uint32Array, buckets: Uint32Array, rows: Int32Array, bytes: Int32Array): void {
+  for (let row = 0; row < buckets.length; row++) {
+    rows[buckets[row] + 1]++;
+    bytes[buckets[row] + 1] += offsets[row + 1] - offsets[row];
+  }
+}
+
+function replaceKeys({ shapes, shape, subject, value }: QuadRows, ids: Float64Array): void {
+  const holdsNodes = Uint8Array.from(shapes, ({ kind }) => Number(kind === Kind.iri));
+  for (let row = 0; row < shape.length; row++) {
+    subject[row] = ids[subject[row] | 0];
+    if (holdsNodes[shape[row]] === 1) value[row] = ids[value[row] | 0];
+  }
+}
+
+function scatter(
+  from: QuadRows,
+  order: Uint32Array,
+  buckets: Uint32Array,
+  to: QuadRows,
+  nextRow: Int32Array,
+  nextByte: Int32Array,
+): void {
+  const source = viewOf(from.payload);
+  const target = viewOf(to.payload);
+  for (let at = 0; at < order.length; at++) {
+    const row = order[at];
+    const place = nextRow[buckets[row]]++;
+    const byte = nextByte[buckets[row]];
+    to.shape[place] = from.shape[row];
+    to.subject[place] = from.subject[row];
+    to.value[place] = from.value[row];
+    to.offsets[place] = byte;
+    nextByte[buckets[row]] = byte + from.offsets[row + 1] - from.offsets[row];
+    copyBytes(source, from.offsets[row], from.offsets[row + 1], target, byte);
+  }
+}
+
+/** Gives a part just the shapes that it uses, with ids in place of keys. */
+function withOwnShapes(part: QuadRows, shapes: readonly Shape[], ids: Float64Array): QuadRows {
+  const numbers = new Int32Array(shapes.length).fill(-1);
+  for (let row = 0; row < part.shape.length; row++) {
+    const number = part.shape[row];
+    if (numbers[number] < 0) {
+      const shape = shapes[number];
+      numbers[number] = part.shapes.push({ ...shape, predicate: ids[shape.predicate], graph: ids[shape.graph] }) - 1;
+    }
+    part.shape[row] = numbers[number];
+  }
+  return part;
 }

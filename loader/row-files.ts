@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync, renameSync, writeFileSync } from "node:fs";
-import { draftOf } from "../storage/index.ts";
-import type { QuadRows } from "./quad-rows.ts";
+import { draftOf, rowsIn } from "../storage/index.ts";
+import { allocateRows, type QuadRows } from "./quad-rows.ts";
 
 /** Where a batch of rows lies in a scratch file. */
 export interface RowSlice {
@@ -39,26 +39,58 @@ export function writeRows(path: string, batches: readonly QuadRows[]): RowSlice[
   }
 }
 
-export function readRows({ path, offset, rows, shapeBytes, payloadBytes }: RowSlice): QuadRows {
-  const shapes = Buffer.allocUnsafe(shapeBytes);
-  const columns = {
-    shape: new Uint32Array(rows),
-    subject: new Float64Array(rows),
-    value: new Float64Array(rows),
-    offsets: new Uint32Array(rows + 1),
-    payload: Buffer.allocUnsafeSlow(payloadBytes),
+/** Reads slices end to end. Shapes that several of them have become one. */
+export function readRows(slices: readonly RowSlice[]): QuadRows {
+  const all = allocateRows(
+    rowsIn(slices),
+    slices.reduce((sum, slice) => sum + slice.payloadBytes, 0),
+  );
+  const numbers = new Map<string, number>();
+  let [row, byte] = [0, 0];
+  for (const slice of slices) {
+    const part = partOf(all, row, row + slice.rows, byte, byte + slice.payloadBytes);
+    readSlice(slice, part);
+    const numberOf = Uint32Array.from(part.shapes, (shape) => {
+      const key = JSON.stringify(shape);
+      if (!numbers.has(key)) numbers.set(key, all.shapes.push(shape) - 1);
+      return numbers.get(key) ?? 0;
+    });
+    renumber(part, numberOf, byte - part.offsets[0]);
+    [row, byte] = [row + slice.rows, byte + slice.payloadBytes];
+  }
+  return all;
+}
+
+/** Some rows of others, in the same memory. Its offsets need not start at 0, which reading it back mends. */
+export function partOf(all: QuadRows, first: number, end: number, firstByte: number, endByte: number): QuadRows {
+  return {
+    shapes: [],
+    shape: all.shape.subarray(first, end),
+    subject: all.subject.subarray(first, end),
+    value: all.value.subarray(first, end),
+    offsets: all.offsets.subarray(first, end + 1),
+    payload: all.payload.subarray(firstByte, endByte),
   };
+}
+
+function renumber({ shape, offsets }: QuadRows, numberOf: Uint32Array, shift: number): void {
+  for (let row = 0; row < shape.length; row++) shape[row] = numberOf[shape[row]];
+  for (let row = 0; row < offsets.length; row++) offsets[row] += shift;
+}
+
+function readSlice({ path, offset, shapeBytes }: RowSlice, into: QuadRows): void {
+  const shapes = Buffer.allocUnsafe(shapeBytes);
   const file = openSync(path, "r");
   try {
     let position = offset;
-    for (const bytes of [shapes, ...columnsOf(columns)]) {
+    for (const bytes of [shapes, ...columnsOf(into)]) {
       if (readFully(file, bytes, position) < bytes.length) throw new Error(`The scratch file ${path} is cut short`);
       position += bytes.length;
     }
   } finally {
     closeSync(file);
   }
-  return { shapes: JSON.parse(shapes.toString()), ...columns };
+  into.shapes = JSON.parse(shapes.toString());
 }
 
 /** Fills `target` from a position in a file, unless the file ends first. Tells how many bytes it read. */

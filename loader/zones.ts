@@ -1,10 +1,7 @@
 import { altitudeRange, type Box, EMPTY_BOX } from "../geometry/index.ts";
-import { Kind } from "../rdf/index.ts";
-import { columnsFor, type IdRange, ROW_GROUP_ROWS, type Zone } from "../storage/index.ts";
-import { GEOMETRY_HEADER, lexicalStart, type QuadRows, viewOf } from "./quad-rows.ts";
-
-/** In a column of a property table, a subject that lacks the property. */
-export const NO_ROW = 2 ** 32 - 1;
+import type { IdRange, Zone } from "../storage/index.ts";
+import { millisecondsAt } from "./quad-rows.ts";
+import type { GeometryColumns, RowGroup } from "./row-group.ts";
 
 class Extent {
   least = Number.POSITIVE_INFINITY;
@@ -22,66 +19,60 @@ class Extent {
   }
 }
 
-/** What each row group will hold of the rows in `order`, whose row ids start at `firstRid`. */
-export function zonesOf(rows: QuadRows, order: Uint32Array, firstRid: number): Zone[] {
-  const zones: Zone[] = [];
-  let rid = firstRid;
-  for (let start = 0; start < order.length; start += ROW_GROUP_ROWS) {
-    const zone = zoneOf(rows, order.subarray(start, start + ROW_GROUP_ROWS));
-    zones.push({ ...zone, rid: zone.rows > 0 ? [rid, rid + zone.rows - 1] : undefined });
-    rid += zone.rows;
-  }
-  return zones;
+/** What a row group holds, whose row ids start at `firstRid`. */
+export function zoneOf({ subjects, o, num, time, geometry }: RowGroup, firstRid: number): Zone {
+  const rows = subjects.length;
+  return {
+    rows,
+    rid: rows > 0 ? [firstRid, firstRid + rows - 1] : undefined,
+    s: rangeOf(subjects),
+    o: rangeOf(o.numbers),
+    num: rangeOf(num.numbers),
+    time: timeRangeOf(time.micros),
+    ...(geometry && { ...placeOf(geometry.boxes), z: altitudesOf(geometry) }),
+  };
 }
 
-function zoneOf(rows: QuadRows, order: Uint32Array): Zone {
-  const [s, o, num, time, x, y, z] = Array.from({ length: 7 }, () => new Extent());
-  const view = viewOf(rows.payload);
-  const valueColumns = rows.shapes.map(({ kind }) => columnsFor(kind).at(-1));
-  let [count, hasEmpty] = [0, false];
-  for (let at = 0; at < order.length; at++) {
-    const row = order[at];
-    if (row === NO_ROW) continue;
-    const start = rows.offsets[row];
-    const column = valueColumns[rows.shape[row]];
-    count++;
-    s.add(rows.subject[row]);
-    if (column === "o") o.add(rows.value[row]);
-    else if (column === "num") num.add(rows.value[row]);
-    else if (column === "time") time.add(millisecondsAt(view, start));
-    else if (rows.shapes[rows.shape[row]].kind === Kind.geometry)
-      hasEmpty = !addGeometry(view, start, x, y, z) || hasEmpty;
+function rangeOf(numbers: Float64Array): IdRange | undefined {
+  const extent = new Extent();
+  for (let at = 0; at < numbers.length; at++) extent.add(numbers[at]);
+  return extent.range();
+}
+
+function timeRangeOf(micros: BigInt64Array): IdRange | undefined {
+  const view = new DataView(micros.buffer, micros.byteOffset, micros.byteLength);
+  const extent = new Extent();
+  for (let at = 0; at < view.byteLength; at += 8) extent.add(millisecondsAt(view, at));
+  return extent.range();
+}
+
+function placeOf(boxes: Float32Array): Pick<Zone, "box" | "hasEmpty"> {
+  const [x, y] = [new Extent(), new Extent()];
+  let hasEmpty: true | undefined;
+  for (let at = 0; at < boxes.length; at += 4) {
+    if (boxes[at + 2] >= EMPTY_BOX[0] && boxes[at] >= EMPTY_BOX[0] / 2) {
+      hasEmpty = true;
+      continue;
+    }
+    x.add(boxes[at]);
+    y.add(boxes[at + 1]);
+    x.add(boxes[at + 2]);
+    y.add(boxes[at + 3]);
   }
   const box: Box | undefined = x.range() && [x.least, y.least, x.most, y.most];
-  const ranges = { s: s.range(), o: o.range(), num: num.range(), time: time.range(), z: z.range() };
-  return { rows: count, ...ranges, box, hasEmpty: hasEmpty || undefined };
+  return { box, hasEmpty };
 }
 
-/** Rounded down, from a time's header. */
-export function millisecondsAt(view: DataView, start: number): number {
-  return Math.floor((view.getInt32(start + 4, true) * 2 ** 32 + view.getUint32(start, true)) / 1000);
-}
-
-/** False for an empty geometry, which has no place. */
-function addGeometry(view: DataView, start: number, x: Extent, y: Extent, z: Extent): boolean {
-  if (view.getFloat32(start + 8, true) >= EMPTY_BOX[0] && view.getFloat32(start, true) >= EMPTY_BOX[0] / 2)
-    return false;
-  for (let corner = 0; corner < 16; corner += 8) {
-    x.add(view.getFloat32(start + corner, true));
-    y.add(view.getFloat32(start + corner + 4, true));
+function altitudesOf({ wkb: { bytes, ends } }: GeometryColumns): IdRange | undefined {
+  const extent = new Extent();
+  for (let at = 0, start = 0; at < ends.length; start = ends[at++]) {
+    const mayHaveAltitude = (bytes[start + 1] | (bytes[start + 2] << 8)) > 1000;
+    if (!mayHaveAltitude) continue;
+    for (const altitude of altitudeRange(bytes.subarray(start, ends[at])) ?? []) extent.add(altitude);
   }
-  const wkbStart = start + GEOMETRY_HEADER.wkb;
-  const length = lexicalStart(Kind.geometry, view, start) - wkbStart;
-  const mayHaveAltitude = length > 0 && view.getUint32(wkbStart + 1, true) > 1000;
-  const altitudes = mayHaveAltitude
-    ? altitudeRange(new Uint8Array(view.buffer, view.byteOffset + wkbStart, length))
-    : undefined;
-  for (const altitude of altitudes ?? []) z.add(altitude);
-  return true;
+  return extent.range();
 }
 
 export function extentOf(zones: readonly Zone[], column: "s" | "o"): IdRange | undefined {
-  const extent = new Extent();
-  for (const zone of zones) for (const end of zone[column] ?? []) extent.add(end);
-  return extent.range();
+  return rangeOf(Float64Array.from(zones.flatMap((zone) => zone[column] ?? [])));
 }

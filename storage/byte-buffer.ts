@@ -1,5 +1,5 @@
 /** Below this length a loop beats the set-up of a native copy. */
-const SHORT_COPY = 256;
+const SHORT_COPY = 320;
 
 /** Bytes that grow at the end. */
 export class ByteBuffer {
@@ -10,44 +10,56 @@ export class ByteBuffer {
   #source: Uint8Array | undefined;
   #sourceView: DataView = new DataView(new ArrayBuffer(0));
 
-  constructor(capacity = 1024) {
-    this.bytes = Buffer.allocUnsafeSlow(capacity);
-    this.view = new DataView(this.bytes.buffer);
+  /** Takes a capacity, or memory to start in. */
+  constructor(room: number | Uint8Array = 1024) {
+    const memory = typeof room === "number" ? Buffer.allocUnsafeSlow(room) : room;
+    this.bytes = Buffer.from(memory.buffer, memory.byteOffset, memory.length);
+    this.view = new DataView(memory.buffer, memory.byteOffset, memory.length);
   }
 
   /** Makes room for `count` more bytes and tells where they start. It may replace `bytes` and `view`. */
   claim(count: number): number {
     const start = this.length;
-    this.length += count;
-    if (this.length > this.bytes.length) {
-      const larger = Buffer.allocUnsafeSlow(Math.max(this.length, this.bytes.length * 2));
-      this.bytes.copy(larger, 0, 0, start);
-      this.bytes = larger;
-      this.view = new DataView(larger.buffer);
-    }
+    this.length = start + count;
+    if (start + count > this.bytes.length) this.#grow(start);
     return start;
   }
 
+  #grow(filled: number): void {
+    const larger = Buffer.allocUnsafeSlow(Math.max(this.length, this.bytes.length * 2));
+    this.bytes.copy(larger, 0, 0, filled);
+    this.bytes = larger;
+    this.view = new DataView(larger.buffer);
+  }
+
   append(source: Uint8Array, start = 0, end = source.length): void {
-    let at = this.claim(end - start);
-    if (end - start >= SHORT_COPY) {
-      this.bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, end - start), at);
-      return;
-    }
     if (source !== this.#source) {
       this.#source = source;
       this.#sourceView = new DataView(source.buffer, source.byteOffset, source.length);
     }
-    const words = this.#sourceView;
-    const { view, bytes } = this;
-    let from = start;
-    for (; from + 4 <= end; from += 4, at += 4) view.setInt32(at, words.getInt32(from, true), true);
-    while (from < end) bytes[at++] = source[from++];
+    this.appendViewed(this.#sourceView, start, end);
+  }
+
+  /** For callers that change between sources, since making a view takes longer than a short copy. */
+  appendViewed(source: DataView, start: number, end: number): void {
+    const at = this.claim(end - start);
+    copyBytes(source, start, end, this.view, at);
   }
 
   appendText(text: string): void {
     const at = this.claim(Buffer.byteLength(text));
     this.bytes.write(text, at);
+  }
+
+  /** After its length, as Parquet's plain encoding has it. */
+  appendValue(source: Uint8Array, start = 0, end = source.length): void {
+    this.appendUint32(end - start);
+    this.append(source, start, end);
+  }
+
+  appendString(text: string): void {
+    this.appendUint32(Buffer.byteLength(text));
+    this.appendText(text);
   }
 
   appendByte(value: number): void {
@@ -80,4 +92,25 @@ export class ByteBuffer {
   contents(): Buffer {
     return this.bytes.subarray(0, this.length);
   }
+}
+
+/** A short copy goes by the word, of which the last may overlap the one before. */
+export function copyBytes(source: DataView, start: number, end: number, target: DataView, to: number): void {
+  if (end - start >= SHORT_COPY) {
+    const piece = new Uint8Array(source.buffer, source.byteOffset + start, end - start);
+    new Uint8Array(target.buffer, target.byteOffset + to, end - start).set(piece);
+    return;
+  }
+  const shift = to - start;
+  if (end - start < 4) {
+    for (let at = start; at < end; at++) target.setUint8(at + shift, source.getUint8(at));
+    return;
+  }
+  let at = start;
+  for (; at + 8 < end; at += 8) {
+    target.setInt32(at + shift, source.getInt32(at, true), true);
+    target.setInt32(at + shift + 4, source.getInt32(at + 4, true), true);
+  }
+  if (at + 4 < end) target.setInt32(at + shift, source.getInt32(at, true), true);
+  target.setInt32(end + shift - 4, source.getInt32(end - 4, true), true);
 }

@@ -1,4 +1,5 @@
-import { type DuckDBConnection, type DuckDBDataChunk, DuckDBInstance, ResultReturnType } from "@duckdb/node-api";
+import { createRequire } from "node:module";
+import type { DuckDBConnection, DuckDBDataChunk, DuckDBInstance } from "@duckdb/node-api";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
 import { list, printSql, type Sql, sql } from "./sql.ts";
 
@@ -14,8 +15,15 @@ export interface DatabaseSettings {
   keepJoinOrder?: boolean;
 }
 
+const require = createRequire(import.meta.url);
+
 const INTERRUPT_INTERVAL_MS = 20;
 const IDLE_CONNECTIONS = 8;
+
+/** Importing it takes twice as long, since Node then parses all of its files once more to find their exports. */
+function duckdb(): typeof import("@duckdb/node-api") {
+  return require("@duckdb/node-api");
+}
 
 /** An in-memory DuckDB that works on Parquet files. */
 export class Database {
@@ -29,7 +37,7 @@ export class Database {
   }
 
   static async open(settings: DatabaseSettings): Promise<Database> {
-    const instance = await DuckDBInstance.create(":memory:", {
+    const instance = await duckdb().DuckDBInstance.create(":memory:", {
       autoinstall_known_extensions: "false",
       autoload_known_extensions: "false",
       threads: String(settings.threads),
@@ -137,7 +145,7 @@ export class Session {
       yield chunk;
     }
     // A stream that fails simply ends. The only sign of it is the result's type, and the reason is not to be had.
-    if (result.returnType === ResultReturnType.INVALID) {
+    if (result.returnType === duckdb().ResultReturnType.INVALID) {
       const causes = "a file of the store may be damaged (run periplus check), or memory or disk space ran out";
       throw new PeriplusError("store", `The query failed part of the way through: ${causes}`);
     }

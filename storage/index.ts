@@ -1,4 +1,5 @@
 export * from "./byte-buffer.ts";
+export * from "./byte-interner.ts";
 export * from "./checking.ts";
 export * from "./database.ts";
 export * from "./dictionary.ts";
@@ -8,9 +9,11 @@ export * from "./format.ts";
 export * from "./geometry-partitions.ts";
 export * from "./id-ranges.ts";
 export * from "./ntriples-sql.ts";
+export type { Column, ColumnType, ColumnValues, Entry } from "./parquet/columns.ts";
+export * from "./parquet/scratch-parquet.ts";
+export * from "./parquet/table-file.ts";
 export { openQueryScratch, type ScratchFolder } from "./query-scratch.ts";
 export * from "./scans.ts";
-export * from "./scratch-parquet.ts";
 export * from "./shared-scratch.ts";
 export * from "./snapshot.ts";
 export * from "./sql.ts";

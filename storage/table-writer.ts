@@ -3,33 +3,31 @@ import type { Session } from "./database.ts";
 import { writeOnce } from "./drafts.ts";
 import { sealFile } from "./durable-files.ts";
 import type { TableFile } from "./format.ts";
+import { type TableContents, writeParquet } from "./parquet/table-file.ts";
 import { type Sql, sql, subquery } from "./sql.ts";
 
 /** Small enough that a neighbourhood is a few row groups, large enough to scan at full speed. */
 export const ROW_GROUP_ROWS = 16_384;
 
-export interface TableTraits {
-  geoMetadata?: object;
-  /** DuckDB's dictionary encoding takes -0 and 0 for one value. */
-  hasNegativeZero?: boolean;
+/** Writes a query's rows, in their order, as a table of the store. */
+export function writeTable(session: Session, storeFolder: string, path: string, rows: Sql): Promise<TableFile> {
+  return writeTableFile(storeFolder, path, (draft) =>
+    session.write(sql`
+      COPY ${subquery(rows)} TO ${draft} (
+        FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 1,
+        ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, DICTIONARY_SIZE_LIMIT 1024, WRITE_BLOOM_FILTER false
+      )`),
+  );
 }
 
-/** Writes a query's rows, in their order, as a table of the store. */
-export async function writeTable(
-  session: Session,
-  storeFolder: string,
-  path: string,
-  rows: Sql,
-  { geoMetadata, hasNegativeZero }: TableTraits = {},
-): Promise<TableFile> {
-  const metadata = geoMetadata ? sql`, KV_METADATA {geo: ${JSON.stringify(geoMetadata)}}` : sql``;
-  const copyTo = (draft: string) => sql`
-    COPY ${subquery(rows)} TO ${draft} (
-      FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 1,
-      ROW_GROUP_SIZE ${ROW_GROUP_ROWS}, DICTIONARY_SIZE_LIMIT ${hasNegativeZero ? 0 : 1024}, WRITE_BLOOM_FILTER false${metadata}
-    )`;
-  const count = await writeOnce(join(storeFolder, path), (draft) => session.write(copyTo(draft)));
-  return { ...(await sealFile(storeFolder, path)), rows: count };
+/** Writes columns as a table of the store. */
+export function writeColumns(storeFolder: string, path: string, contents: TableContents): Promise<TableFile> {
+  return writeTableFile(storeFolder, path, (draft) => writeParquet(draft, contents));
+}
+
+async function writeTableFile(storeFolder: string, path: string, write: (draft: string) => Promise<number>) {
+  const rows = await writeOnce(join(storeFolder, path), write);
+  return { ...(await sealFile(storeFolder, path)), rows };
 }
 
 /** Writes a query's rows to a temporary file, and tells how many there were. */

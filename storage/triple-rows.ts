@@ -23,7 +23,7 @@ export function columnsFor(kind: Kind): ObjectColumn[] {
 }
 
 /** The object columns in their order, from the SQL for those that are filled. */
-export function objectColumns(kind: Sql, filled: (column: ObjectColumn) => Sql | undefined): Sql {
+function objectColumns(kind: Sql, filled: (column: ObjectColumn) => Sql | undefined): Sql {
   const [o, ...literal] = Object.entries(OBJECT_COLUMNS).map(
     ([column, type]) => sql`(${filled(column as ObjectColumn) ?? null})::${type} AS ${name(column)}`,
   );
@@ -31,8 +31,12 @@ export function objectColumns(kind: Sql, filled: (column: ObjectColumn) => Sql |
 }
 
 /** A column of a property table. */
+export function memberColumnName(predicate: number, kind: Kind, column: ObjectColumn | "rid"): string {
+  return `p${predicate}_k${kind}_${column}`;
+}
+
 export function memberColumn(predicate: number, kind: Kind, column: ObjectColumn | "rid"): Sql {
-  return name(`p${predicate}_k${kind}_${column}`);
+  return name(memberColumnName(predicate, kind, column));
 }
 
 const NO_TRIPLES = sql`

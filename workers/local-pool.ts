@@ -23,6 +23,12 @@ export class WorkerLostError extends PeriplusError {}
 const GRACE_MS = 250;
 
 /**
+ * Tasks keep little on the heap but go through many buffers, which count towards its limit: a small heap would be
+ * collected all the time. And with a worker on every core, the collector's own threads only add their overhead.
+ */
+const ENGINE_FLAGS = ["--initial-old-space-size=192", "--single-threaded-gc"];
+
+/**
  * Runs tasks in child processes, one at a time in each. Unlike a thread, a process can be stopped in the middle of
  * native code. Workers start on demand, and idle ones do not keep the program alive.
  */
@@ -85,7 +91,10 @@ export class LocalPool implements Executor {
   }
 
   #start(): Worker {
-    const child = fork(this.#script, { execArgv: moduleLoaderFlags(), stdio: ["ignore", "ignore", "inherit", "ipc"] });
+    const child = fork(this.#script, {
+      execArgv: [...moduleLoaderFlags(), ...ENGINE_FLAGS],
+      stdio: ["ignore", "ignore", "inherit", "ipc"],
+    });
     const worker: Worker = { process: child, affinities: new LRUCache({ max: 256 }) };
     const lose = (why: string) => {
       this.#workers.delete(worker);

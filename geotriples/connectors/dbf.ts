@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { statSync } from "node:fs";
+import { viewOf } from "../../geometry/index.ts";
 import { XSD } from "../../rdf/index.ts";
-import { viewOf } from "../geometries/wkb-layout.ts";
 import { inputError, quoted, RowError } from "../problems.ts";
 import { readRange } from "../scratch-file.ts";
 import { readMoment } from "../values/dates.ts";

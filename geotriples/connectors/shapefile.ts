@@ -1,10 +1,10 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { viewOf } from "../../geometry/index.ts";
 import { messageOf } from "../../rdf/index.ts";
 import { ByteBuffer } from "../../storage/index.ts";
 import { defineTask } from "../../workers/index.ts";
 import { crsDescribedBy } from "../geometries/placement.ts";
-import { viewOf } from "../geometries/wkb-layout.ts";
 import type { ReadingOptions } from "../options.ts";
 import { inputError } from "../problems.ts";
 import { readRange, ScratchFile } from "../scratch-file.ts";

@@ -7,12 +7,13 @@ import {
   type Geometry,
   type IdentifiedCrs,
   transformVertices,
+  viewOf,
 } from "../../geometry/index.ts";
 import { GEO } from "../../rdf/index.ts";
 import type { ReadingOptions } from "../options.ts";
 import { RowError } from "../problems.ts";
 import type { FoundGeometry } from "./geometry-text.ts";
-import { borrowedView, forEachPosition, viewOf } from "./wkb-layout.ts";
+import { borrowedView, forEachPosition } from "./wkb-layout.ts";
 
 const EPSG_4326 = canonicalCrs("EPSG:4326");
 const IS_WKT = /^\s*\w+\s*\[/;

@@ -1,4 +1,4 @@
-import { LINE_STRING, POINT, POLYGON } from "../../geometry/index.ts";
+import { LINE_STRING, POINT, POLYGON, viewOf } from "../../geometry/index.ts";
 
 /** What ISO WKB adds to a type code for each further ordinate. */
 export const WITH_Z = 1000;
@@ -14,10 +14,6 @@ export function ordinatesOf(typeCode: number): number {
 
 export function hasZ(typeCode: number): boolean {
   return Math.floor(typeCode / 1000) % 2 === 1;
-}
-
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 const borrowed = new Uint8Array(4096);

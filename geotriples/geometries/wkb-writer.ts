@@ -1,7 +1,7 @@
-import { COLLECTION, LINE_STRING, MAX_NESTING, POINT, POLYGON, TYPE_NAMES } from "../../geometry/index.ts";
+import { COLLECTION, LINE_STRING, MAX_NESTING, POINT, POLYGON, TYPE_NAMES, viewOf } from "../../geometry/index.ts";
 import { ByteBuffer } from "../../storage/index.ts";
 import { RowError } from "../problems.ts";
-import { ordinatesOf, viewOf, WITH_M, WITH_Z } from "./wkb-layout.ts";
+import { ordinatesOf, WITH_M, WITH_Z } from "./wkb-layout.ts";
 
 /** Builds little-endian ISO WKB, one geometry after another. */
 export class WkbWriter extends ByteBuffer {

@@ -5,10 +5,11 @@ import {
   type Relation,
   serializeGeometry,
   transformVertices,
+  viewOf,
 } from "../../geometry/index.ts";
 import { GEO, GEOF, STRDF, XSD } from "../../rdf/index.ts";
 import { geoTriplesGml } from "../geometries/gml-text.ts";
-import { forEachPosition, hasZ, ordinatesOf, typeCodeOf, viewOf } from "../geometries/wkb-layout.ts";
+import { forEachPosition, hasZ, ordinatesOf, typeCodeOf } from "../geometries/wkb-layout.ts";
 import { geoSparqlWkt, strdfWkt } from "../geometries/wkt-text.ts";
 import { quoted, RowError } from "../problems.ts";
 import { AS_GEOMETRY, type Value } from "./records.ts";

@@ -12,7 +12,7 @@ import {
   LETTER,
 } from "./byte-classes.ts";
 import { decodeInPlace, escapedCodePoint, escapeEnd, isNumericEscape } from "./byte-escapes.ts";
-import type { RawQuad } from "./raw-quad.ts";
+import { type Foresight, IriPlace, type RawQuad } from "./raw-quad.ts";
 
 const TAB = 0x09;
 const SPACE = 0x20;
@@ -56,6 +56,7 @@ export class LineScanner {
     typeEnd: 0,
     graphStart: 0,
     graphEnd: 0,
+    foreseen: 0,
   };
   /** Whether the last line held a statement. */
   hasQuad = false;
@@ -63,8 +64,10 @@ export class LineScanner {
   private readonly bytes: Buffer;
   private readonly view: DataView;
   private readonly allowsGraph: boolean;
+  private readonly foresight: Foresight | undefined;
 
-  constructor(bytes: Buffer, allowsGraph: boolean) {
+  constructor(bytes: Buffer, allowsGraph: boolean, foresight?: Foresight) {
+    this.foresight = foresight;
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     this.allowsGraph = allowsGraph;
@@ -101,19 +104,22 @@ export class LineScanner {
 
   private statement(start: number): number {
     const { bytes, quad } = this;
-    let end = this.node(start, "an IRI or a blank node as the subject");
+    quad.foreseen = 0;
+    let end = this.foreseen(IriPlace.subject, start) || this.node(start, "an IRI or a blank node as the subject");
     let brackets = bytes[start] === OPEN ? 1 : 0;
     quad.subjectStart = start + brackets;
     quad.subjectEnd = end - brackets;
 
     let at = this.spaces(end);
-    end = this.iri(at, "an IRI as the predicate");
+    end = this.foreseen(IriPlace.predicate, at) || this.iri(at, "an IRI as the predicate");
     quad.predicateStart = at + 1;
     quad.predicateEnd = end - 1;
 
     at = this.spaces(end);
     quad.objectIsLiteral = bytes[at] === QUOTE;
-    end = quad.objectIsLiteral ? this.string(at) : this.node(at, "an IRI, a blank node or a literal as the object");
+    end = quad.objectIsLiteral
+      ? this.string(at)
+      : this.foreseen(IriPlace.object, at) || this.node(at, "an IRI, a blank node or a literal as the object");
     brackets = bytes[at] === UNDERSCORE ? 0 : 1;
     quad.objectStart = at + brackets;
     quad.objectEnd = end - brackets;
@@ -132,6 +138,16 @@ export class LineScanner {
     }
     if (bytes[at] !== DOT) throw new LineFault(at, '"." to end the statement');
     return at + 1;
+  }
+
+  /** 0 unless an expected IRI stands here. Blank nodes and language tags, which it knows too, start with no letter. */
+  private foreseen(place: IriPlace, start: number): number {
+    const { bytes, foresight } = this;
+    if (foresight === undefined || bytes[start] !== OPEN || !(BYTE_CLASSES[bytes[start + 1]] & LETTER)) return 0;
+    const end = foresight.iriEnd(place, bytes, this.view, start + 1);
+    if (end === 0) return 0;
+    this.quad.foreseen |= 1 << place;
+    return end + 1;
   }
 
   private node(start: number, expected: string): number {
@@ -208,7 +224,7 @@ export class LineScanner {
   private datatype(start: number): number {
     if (this.bytes[start + 1] !== CARET) throw new LineFault(start, '"^^" before the datatype');
     const at = this.spaces(start + 2);
-    const end = this.iri(at, "an IRI as the datatype");
+    const end = this.foreseen(IriPlace.datatype, at) || this.iri(at, "an IRI as the datatype");
     this.quad.typeStart = at + 1;
     this.quad.typeEnd = end - 1;
     return end;

@@ -11,7 +11,7 @@ const EXCERPT_LENGTH = 40;
  * Returns the number of line ends. CRLF is one, so do not cut a file between the two.
  */
 export function parseLines(bytes: Buffer, options: LineOptions): number {
-  const scanner = new LineScanner(bytes, options.quads);
+  const scanner = new LineScanner(bytes, options.quads, options.foresight);
   const allUtf8 = isUtf8(bytes);
   let line = 0;
   let start = 0;

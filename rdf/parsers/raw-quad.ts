@@ -15,11 +15,23 @@ export interface RawQuad {
   /** Empty for the default graph. */
   graphStart: number;
   graphEnd: number;
+  /** A bit for each `IriPlace` whose IRI the foresight has recognised. */
+  foreseen: number;
+}
+
+export const IriPlace = { subject: 0, predicate: 1, object: 2, datatype: 3 } as const;
+export type IriPlace = (typeof IriPlace)[keyof typeof IriPlace];
+
+/** Knows which of the IRIs that it was given before are likely to come next, which spares checking them again. */
+export interface Foresight {
+  /** The offset of the ">" after the text from `start`, if that is the IRI it expects in this place. Otherwise 0. */
+  iriEnd(place: IriPlace, bytes: Buffer, view: DataView, start: number): number;
 }
 
 export interface LineOptions {
   /** N-Quads rather than N-Triples. */
   quads: boolean;
+  foresight?: Foresight;
   onQuad(quad: RawQuad): void;
   /** `line` counts from 0 within the buffer. Parsing goes on at the next line. */
   onError(line: number, message: string): void;

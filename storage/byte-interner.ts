@@ -1,4 +1,4 @@
-import { ByteBuffer } from "../storage/index.ts";
+import { ByteBuffer } from "./byte-buffer.ts";
 
 /** Numbers distinct byte strings from 1, without making a JavaScript string of any. */
 export class ByteInterner {
@@ -24,8 +24,7 @@ export class ByteInterner {
     return this.#ends[key];
   }
 
-  /** `view` covers the same memory as `bytes`. */
-  intern(bytes: Buffer, view: DataView, start: number, end: number): number {
+  intern(view: DataView, start: number, end: number): number {
     const hash = hashWords(view, start, end);
     const slots = this.#slots;
     const mask = slots.length - 2;
@@ -33,7 +32,7 @@ export class ByteInterner {
     for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
       if (slots[slot] === hash && this.matches(slots[slot + 1], view, start, end)) return slots[slot + 1];
     }
-    this.#texts.append(bytes, start, end);
+    this.#texts.appendViewed(view, start, end);
     this.#ends.push(this.#texts.length);
     slots[slot] = hash;
     slots[slot + 1] = ++this.count;
@@ -54,6 +53,18 @@ export class ByteInterner {
     return true;
   }
 
+  /** The same for UTF-8 that is likely to match, eight bytes at a time. In doubt it says no. */
+  surelyMatches(key: number, view: DataView, start: number, end: number): boolean {
+    const first = this.#ends[key - 1];
+    const known = this.#texts.view;
+    if (end - start < 8 || this.#ends[key] - first !== end - start) return false;
+    // Equal doubles have equal bits but for the two zeros, and -0 is not UTF-8.
+    for (let at = end - start - 8; at > 0; at -= 8) {
+      if (view.getFloat64(start + at, true) !== known.getFloat64(first + at, true)) return false;
+    }
+    return view.getFloat64(start, true) === known.getFloat64(first, true);
+  }
+
   #grow(): void {
     const old = this.#slots;
     const slots = new Int32Array(old.length * 4);
@@ -69,7 +80,8 @@ export class ByteInterner {
   }
 }
 
-function hashWords(view: DataView, start: number, end: number): number {
+/** Quicker than `hashNode`, and no part of the format. */
+export function hashWords(view: DataView, start: number, end: number): number {
   let hash = end - start;
   let at = start;
   for (; at + 4 <= end; at += 4) {
