@@ -160,14 +160,19 @@ function scatter(
 
 /** Gives a part just the shapes that it uses, with ids in place of keys. */
 function withOwnShapes(part: QuadRows, shapes: readonly Shape[], ids: Float64Array): QuadRows {
-  const numbers = new Int32Array(shapes.length).fill(-1);
-  for (let row = 0; row < part.shape.length; row++) {
-    const number = part.shape[row];
-    if (numbers[number] < 0) {
-      const shape = shapes[number];
-      numbers[number] = part.shapes.push({ ...shape, predicate: ids[shape.predicate], graph: ids[shape.graph] }) - 1;
-    }
-    part.shape[row] = numbers[number];
-  }
+  const used = renumberAsMet(part.shape, shapes.length).map((number) => shapes[number]);
+  part.shapes = used.map((shape) => ({ ...shape, predicate: ids[shape.predicate], graph: ids[shape.graph] }));
   return part;
+}
+
+/** Tells which number each new one stands for. */
+function renumberAsMet(column: Uint32Array, count: number): number[] {
+  const met: number[] = [];
+  const numbers = new Int32Array(count).fill(-1);
+  for (let row = 0; row < column.length; row++) {
+    const number = column[row];
+    if (numbers[number] < 0) numbers[number] = met.push(number) - 1;
+    column[row] = numbers[number];
+  }
+  return met;
 }
