@@ -51,9 +51,18 @@ function hilbertTranspose(cells: number[]): number[] {
   return cells.map((cell) => cell ^ flipped);
 }
 
+/** Copying eight bytes here is quicker than making a view of them. */
+const ORDINATE = new Uint8Array(8);
+const ORDINATE_VIEW = viewOf(ORDINATE);
+
 /** The least and greatest Z, if the geometry has any. */
 export function altitudeRange(wkb: Uint8Array): [number, number] | undefined {
   if (!hasZ(layoutOf(wkb))) return undefined;
+  if (typeOf(wkb) === POINT) {
+    for (let at = 0; at < ORDINATE.length; at++) ORDINATE[at] = wkb[HEADER_BYTES + 16 + at];
+    const altitude = ORDINATE_VIEW.getFloat64(0, true);
+    return Number.isNaN(altitude) ? undefined : [altitude, altitude];
+  }
   let [least, most] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   const include = (z: number) => {
     if (z < least) least = z;
@@ -63,7 +72,6 @@ export function altitudeRange(wkb: Uint8Array): [number, number] | undefined {
     for (const path of paths) for (const position of path) include(position[2]);
     for (const part of parts) visit(part);
   };
-  if (typeOf(wkb) === POINT) include(viewOf(wkb).getFloat64(HEADER_BYTES + 16, true));
-  else visit(decodeWkb(wkb));
+  visit(decodeWkb(wkb));
   return least <= most ? [least, most] : undefined;
 }

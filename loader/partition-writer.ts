@@ -4,6 +4,7 @@ import { SpatialIndex } from "../geometry/index.ts";
 import { Kind } from "../rdf/index.ts";
 import {
   draftOf,
+  endToEnd,
   type GeometryFile,
   type IdRange,
   type Layout,
@@ -105,7 +106,7 @@ class PartitionWriter {
     const lined = this.#lineUp(tables);
     const systems = [...new Set(this.#rows.shapes.map(({ crs }) => crs))].filter(Boolean);
     const file = await this.#write("geometries.parquet", geometryContents(lined, systems));
-    const index = SpatialIndex.build(endToEnd(new Float32Array(file.rows * 4), lined.boxes));
+    const index = SpatialIndex.build(endToEnd<Float32Array>(Float32Array, lined.boxes));
     const indexPath = this.#path("geometries.rtree");
     await writeOnce(join(folder, indexPath), (draft) => writeFile(draft, index.toBytes()));
     let next = 0;
@@ -122,7 +123,7 @@ class PartitionWriter {
     const orders = tables.map(({ order }) => order);
     const count = orders.reduce((sum, { length }) => sum + length, 0);
     this.#nextRid += count;
-    return new TableRows(this.#rows, lines ?? endToEnd(new Uint32Array(count), orders), this.#nextRid - count);
+    return new TableRows(this.#rows, lines ?? endToEnd<Uint32Array>(Uint32Array, orders), this.#nextRid - count);
   }
 
   #write(fileName: string, contents: TableContents): Promise<TableFile> {
@@ -144,13 +145,4 @@ function describe(tables: readonly Table[], { zones, firstRid }: TableRows) {
     hasLiterals: tables.some((table) => table.kind !== Kind.iri),
     zones,
   };
-}
-
-function endToEnd<Numbers extends Uint32Array | Float32Array>(all: Numbers, parts: readonly Numbers[]): Numbers {
-  let at = 0;
-  for (const part of parts) {
-    all.set(part, at);
-    at += part.length;
-  }
-  return all;
 }

@@ -30,9 +30,10 @@ import { cancellation } from "./execution/cancellation.ts";
 import { Execution } from "./execution/execution.ts";
 import { type GraphSelection, quadsOfLines, storedLines } from "./execution/exporting.ts";
 import { type FeatureRequest, type FoundFeatures, findFeatures } from "./execution/features.ts";
-import { DictionaryBlocks } from "./execution/node-rows.ts";
 import { openQueryDatabase } from "./execution/sql-database.ts";
 import { StageLog } from "./execution/stage-log.ts";
+import { BlockCache } from "./execution/text-rows/block-cache.ts";
+import { textRows } from "./execution/text-rows/text-rows.ts";
 import { clearGraphs, type UpdateReport, Updater, type WithExecution } from "./execution/updating.ts";
 import { type Explanation, explanationOf } from "./explanation.ts";
 import { DISTRIBUTIONS, type Distribution, type QueryOptions } from "./options.ts";
@@ -40,15 +41,15 @@ import {
   askResult,
   type GraphResult,
   graphResult,
-  type NodeRowSyntax,
   type OutputTerm,
   type QueryResult,
+  type RowSyntax,
   selectResult,
 } from "./results/index.ts";
 import { checkSize } from "./size-limits.ts";
 import { parseQuery } from "./syntax/queries.ts";
 import { type GraphName, parseUpdate } from "./syntax/updates.ts";
-import { checkCall, nodeIdsQuery } from "./translator/index.ts";
+import { checkCall, translateToText } from "./translator/index.ts";
 
 export interface EngineResources {
   /** Bytes for this process and its workers together. */
@@ -72,13 +73,13 @@ export class QueryEngine {
   readonly #folder: StoreFolder;
   readonly #resources: EngineResources;
   readonly #closing = new AbortController();
-  readonly #blocks: DictionaryBlocks;
+  readonly #blocks: BlockCache;
   #database: Promise<Database> | undefined;
 
   constructor(folder: StoreFolder, resources: EngineResources) {
     this.#folder = folder;
     this.#resources = resources;
-    this.#blocks = new DictionaryBlocks(resources.memory * 0.08);
+    this.#blocks = new BlockCache(resources.memory * 0.12);
     setMaxListeners(0, this.#closing.signal);
   }
 
@@ -95,8 +96,7 @@ export class QueryEngine {
         return selectResult({
           variables: query.variables,
           rows: () => chunks(termColumns, (chunk) => rowsOf(chunk, query.variables.length)),
-          text: (format, nodeRows) =>
-            this.#reading(options, (execution) => this.#text(execution, query, format, nodeRows)),
+          text: (format, syntax) => this.#reading(options, (execution) => this.#text(execution, query, format, syntax)),
         });
       case "graph":
         return graphResult({
@@ -183,22 +183,24 @@ export class QueryEngine {
     (await this.#database)?.close();
   }
 
-  async *#text(execution: Execution, query: Query, format: (terms: OutputTerm[]) => Sql, nodeRows?: NodeRowSyntax) {
-    const { session, snapshot, signal } = execution.setting;
-    const solved = await execution.solve(query);
-    const ids =
-      nodeRows && nodeIdsQuery(solved.context, solved.relation, outputVariables(query), this.#blocks.mostNodes);
-    if (!nodeRows || !ids) {
-      const statement = await finalStatement(query, solved, (terms) => [format(terms)]);
+  async *#text(execution: Execution, query: Query, format: (terms: OutputTerm[]) => Sql, syntax?: RowSyntax) {
+    const { session, signal } = execution.setting;
+    const { context, plan: operation } = await execution.prepare(query);
+    const cache = this.#blocks;
+    const admits = cache.admits.bind(cache);
+    const request = syntax && { variables: outputVariables(query), syntax, capacity: cache.capacity, admits };
+    const outcome = request
+      ? await translateToText(context, operation, request)
+      : { solutions: await context.translate(operation) };
+    if ("solutions" in outcome) {
+      const statement = await finalStatement(query, { context, relation: outcome.solutions }, (terms) => [
+        format(terms),
+      ]);
       if (statement) for await (const chunk of session.chunks(statement)) yield bytesOf(chunk, 0);
-      return;
-    }
-    const statement = await solved.context.stages.distribute(ids);
-    const lookups = await (await (this.#database as Promise<Database>)).session(signal);
-    try {
-      yield* this.#blocks.rows(session.chunks(statement), lookups, snapshot, nodeRows);
-    } finally {
-      lookups.close();
+    } else if (request) {
+      const chunks = session.chunks(await context.stages.distribute(outcome.plan.start));
+      const openSession = async () => (await (this.#database as Promise<Database>)).session(signal);
+      yield* textRows(chunks, outcome.plan, request, { cache, signal, openSession });
     }
   }
 

@@ -7,7 +7,7 @@ export const THRESHOLDS = {
   /** DuckDB itself passes this many join keys on to a scan, though it then still opens every file. */
   keysPassedOn: 50,
   manyFiles: 24,
-  /** From this many rows on, a result of nothing but nodes is written from cached blocks of the dictionary. */
+  /** From this many rows on, the nodes of a result are written from cached blocks of the dictionary. */
   manyNodeRows: 200,
   /** From this many comparisons on, it pays to set apart the rows that keep a join from using a hash table. */
   manyComparisons: 4_000_000,

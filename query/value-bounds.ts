@@ -1,7 +1,9 @@
 // What a filter says of the least and greatest values that can pass it, for skipping data before the filter runs.
-import { GEOF, Kind, literalValue, XSD } from "../rdf/index.ts";
+
+import { Kind, literalValue, XSD } from "../rdf/index.ts";
 import type { IdRange } from "../storage/index.ts";
 import type { Expression } from "./algebra.ts";
+import { ALTITUDE_FUNCTIONS } from "./comparisons.ts";
 
 export const DIFF_DATE_TIME = "http://strdf.di.uoa.gr/extensions/ontology#diffDateTime";
 
@@ -12,7 +14,6 @@ export interface Bound {
   range: IdRange;
 }
 
-const ALTITUDES = [`${GEOF.namespace}minZ`, `${GEOF.namespace}maxZ`];
 const [LOWEST, HIGHEST] = [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY];
 
 /** The comparison as `lesser <= greater`; an equality holds both ways. */
@@ -38,7 +39,7 @@ function literalOf(expression: Expression): { lexical: string; datatype: string 
 function boundOn(subject: Expression, limit: Expression, isUpper: boolean): Bound[] {
   const literal = literalOf(limit);
   const { kind, number, micros } = literal ? literalValue(literal.lexical, literal.datatype) : { kind: Kind.other };
-  const isAltitude = subject.kind === "call" && ALTITUDES.includes(subject.name);
+  const isAltitude = subject.kind === "call" && ALTITUDE_FUNCTIONS.includes(subject.name);
   const target = isAltitude ? subject.args[0] : subject;
   const value = micros === undefined ? number : Number(micros) / 1000;
   if (target?.kind !== "variable" || value === undefined || !Number.isFinite(value) || kind === Kind.boolean) return [];

@@ -85,8 +85,9 @@ export class ByteBuffer {
   /** A whole number from 0 to 2^53 as a 64-bit integer. */
   appendUint64(value: number): void {
     const at = this.claim(8);
-    this.view.setUint32(at, value >>> 0, true);
-    this.view.setUint32(at + 4, value / 2 ** 32, true);
+    const { view } = this;
+    view.setUint32(at, value >>> 0, true);
+    view.setUint32(at + 4, value > 0xffffffff ? value / 2 ** 32 : 0, true);
   }
 
   contents(): Buffer {

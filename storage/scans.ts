@@ -25,6 +25,18 @@ export interface ZonedFile {
   zones: readonly Zone[];
 }
 
+/** A loop, since `flatMap` takes twenty times as long and planning does this for every scan. */
+export function zonesIn(files: readonly ZonedFile[]): Zone[] {
+  const all: Zone[] = [];
+  for (const { zones } of files) for (const zone of zones) all.push(zone);
+  return all;
+}
+
+/** What the zones say of a column, for those that hold it. */
+export function rangesIn(zones: readonly Zone[], column: IdColumn): IdRange[] {
+  return zones.map((zone) => zone[column]).filter((range) => range !== undefined);
+}
+
 export function isInFocus(zone: Zone, focus: Focus | undefined): boolean {
   const held = focus && zone[focus.column];
   return !focus || (held !== undefined && meetsAny(focus.ranges, held));
@@ -81,7 +93,7 @@ export function scanFiles(folder: string, files: readonly ZonedFile[], scan: Fil
   if (scans.length === 0) return undefined;
   const filesRead = zonesRead.filter((zones) => zones.length > 0).length;
   const allZones = files.reduce((sum, file) => sum + file.zones.length, 0);
-  return sql`/* ${filesRead} of ${files.length} files, ${zonesRead.flat().length} of ${allZones} row groups */
+  return sql`/* ${filesRead} of ${files.length} files, ${zonesRead.reduce((sum, zones) => sum + zones.length, 0)} of ${allZones} row groups */
     ${unionAll(scans)}`;
 }
 

@@ -56,6 +56,8 @@ export class Snapshot {
   readonly version: number;
   readonly arrangement: Arrangement;
   readonly segments: readonly Segment[];
+  /** Planning one query asks for these many times. */
+  readonly #statistics = new Map<number | undefined, PredicateStatistics["objects"]>();
 
   constructor(folder: string, version: number, arrangement: Arrangement, segments: readonly Segment[]) {
     this.folder = folder;
@@ -102,10 +104,14 @@ export class Snapshot {
 
   /** Of one predicate, or of all together. Deleted triples still count until their segment is merged. */
   statistics(predicate?: number): PredicateStatistics["objects"] {
+    const known = this.#statistics.get(predicate);
+    if (known) return known;
     const parts = this.segments.flatMap((segment) =>
       predicate === undefined ? anyPredicateOf(segment) : (indexOf(segment).byId.get(predicate) ?? []),
     );
-    return mergeStatistics(parts)[0]?.objects ?? [];
+    const merged = mergeStatistics(parts)[0]?.objects ?? [];
+    this.#statistics.set(predicate, merged);
+    return merged;
   }
 
   predicates(): PredicateStatistics[] {

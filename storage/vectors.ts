@@ -61,3 +61,16 @@ function endOfRun(words: Uint32Array, first: number, count: number): number {
   }
   return row;
 }
+
+export function endToEnd<Numbers extends Uint8Array | Uint32Array | Float32Array | Float64Array>(
+  Kind: new (length: number) => Numbers,
+  parts: readonly Numbers[],
+): Numbers {
+  const all = new Kind(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    all.set(part, at);
+    at += part.length;
+  }
+  return all;
+}

@@ -37,7 +37,7 @@ export function outputVariables(query: Query): readonly string[] {
 /** Undefined when there is certainly no row. */
 export async function finalStatement(
   query: Query,
-  { context, relation }: Solved,
+  { context, relation }: Pick<Solved, "context" | "relation">,
   columns: Columns,
 ): Promise<Sql | undefined> {
   const variables = outputVariables(query);

@@ -90,10 +90,16 @@ export class Execution {
   }
 
   /** Runs all stages but the last, and gives the SQL for that. */
-  async solve(
+  async solve(problem: Problem, options = this.setting.options): Promise<Solved> {
+    const { context, plan } = await this.prepare(problem, options);
+    return { context, relation: await context.translate(plan), describePlan: () => printOperation(plan) };
+  }
+
+  /** The optimised algebra, and what translating it needs. */
+  async prepare(
     { pattern, dataset: written, variables = [], template = [] }: Problem,
     options = this.setting.options,
-  ): Promise<Solved> {
+  ): Promise<{ context: Context; plan: Operation }> {
     const { snapshot } = this.setting;
     const entailed = await withEntailment(isolateNearestFilters(pattern), snapshot, options, nodeReader(this));
     const optimisations = { ...ALL_OPTIMISATIONS, ...options.optimisations };
@@ -113,7 +119,7 @@ export class Execution {
       now: this.#now,
       translate: (operation) => translate(context, operation),
     };
-    return { context, relation: await context.translate(plan), describePlan: () => printOperation(plan) };
+    return { context, plan };
   }
 
   close(): void {

@@ -2,7 +2,7 @@
 
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { deserialize, serialize } from "node:v8";
-import { type Box, type Geometry, GeometrySet, initGeometry, type Side } from "../../geometry/index.ts";
+import { type Box, type Geometry, GeometrySet, initGeometry, type Side, viewOf } from "../../geometry/index.ts";
 import type { GeometryPartitions, IdRange } from "../../storage/index.ts";
 import { draftOf } from "../../storage/index.ts";
 import { defineTask } from "../../workers/index.ts";
@@ -85,8 +85,8 @@ function nodeLookUp(nodes: NonNullable<GeometryPart["nodes"]>): OpenPart["nodeOf
     const byRow = new Map(nodes);
     return (row) => byRow.get(row);
   }
-  const bytes = readFileSync(nodes);
-  return (row) => bytes.readDoubleLE(row * 8);
+  const view = viewOf(readFileSync(nodes));
+  return (row) => view.getFloat64(row * 8, true);
 }
 
 /** One row in this many, or fewer, is worth listing. */

@@ -1,4 +1,4 @@
-import { ScratchParquet } from "../../storage/index.ts";
+import { type ByteBuffer, ScratchParquet } from "../../storage/index.ts";
 import type { KeySummary } from "../translator/index.ts";
 
 export interface JoinOutcome {
@@ -27,24 +27,31 @@ export class KeySummariser implements KeySummary {
   }
 }
 
-export class PairFile {
-  readonly #file: ScratchParquet<"left_key" | "right_key" | "left_node" | "right_node">;
+const PAIR_SCHEMA = { left_key: "int64", right_key: "int64", left_node: "int64", right_node: "int64" } as const;
 
-  constructor(path: string) {
-    this.#file = new ScratchParquet(path, {
-      left_key: "int64",
-      right_key: "int64",
-      left_node: "int64",
-      right_node: "int64",
-    });
+/** Pairs of keys, and of nodes where a side has them. */
+export class PairFile {
+  readonly #file: ScratchParquet<keyof typeof PAIR_SCHEMA>;
+  readonly #leftKeys: ByteBuffer;
+  readonly #rightKeys: ByteBuffer;
+  readonly #leftNodes: ByteBuffer | undefined;
+  readonly #rightNodes: ByteBuffer | undefined;
+
+  constructor(path: string, withNodes = false) {
+    const { left_key, right_key } = PAIR_SCHEMA;
+    this.#file = new ScratchParquet(path, withNodes ? PAIR_SCHEMA : ({ left_key, right_key } as typeof PAIR_SCHEMA));
+    const { columns } = this.#file;
+    this.#leftKeys = columns.left_key;
+    this.#rightKeys = columns.right_key;
+    this.#leftNodes = columns.left_node;
+    this.#rightNodes = columns.right_node;
   }
 
   add(leftKey: number, rightKey: number, leftNode = 0, rightNode = 0): void {
-    const { columns } = this.#file;
-    columns.left_key.appendUint64(leftKey);
-    columns.right_key.appendUint64(rightKey);
-    columns.left_node.appendUint64(leftNode);
-    columns.right_node.appendUint64(rightNode);
+    this.#leftKeys.appendUint64(leftKey);
+    this.#rightKeys.appendUint64(rightKey);
+    this.#leftNodes?.appendUint64(leftNode);
+    this.#rightNodes?.appendUint64(rightNode);
     this.#file.endRow();
   }
 

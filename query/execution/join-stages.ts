@@ -93,8 +93,10 @@ export class JoinStages extends WorkerStages {
   async #join(left: Geometries, right: Geometries, test: PairTest) {
     const { signal, cacheBytes, scratchPath } = this.setting;
     const executor = executorFor(this.setting, left.count + right.count);
+    const altitudes = [left, right].map((side) => side.altitudes ?? []);
+    const withNodes = [left, right].flatMap(partsOf).some(({ nodes }) => nodes);
     const planned = planJoinJobs(partsOf(left), partsOf(right), test, executor.concurrency);
-    const jobs = planned.map((job) => ({ ...job, test, cacheBytes, output: scratchPath() }));
+    const jobs = planned.map((job) => ({ ...job, test, altitudes, withNodes, cacheBytes, output: scratchPath() }));
     const outcomes = await runAll(executor, joinParts, jobs, { signal, affinityOf: ({ part }) => affinityOf(part) });
     const probed = Math.round(jobs.reduce((sum, job) => sum + job.others.length / (job.part.share?.of ?? 1), 0));
     const notes = [

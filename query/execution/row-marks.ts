@@ -1,5 +1,6 @@
 import { LRUCache } from "lru-cache";
-import { doublesOf, type GeometryFile, printSql, type Session, type Snapshot, type Sql } from "../../storage/index.ts";
+import { doublesOf, type GeometryFile, type Session, type Snapshot, type Sql } from "../../storage/index.ts";
+import { statementKey } from "../translator/index.ts";
 
 export interface RowMarks {
   /** By path, for each file that was met: a byte a row that is 1 for those that take part. */
@@ -35,20 +36,10 @@ export async function markRows(
   members?: readonly Sql[],
 ): Promise<RowMarks> {
   if (!members) return mark(session, snapshot, query, []);
-  const key = withoutNames([query, ...members].map((statement) => printSql(statement)).join(";"));
+  const key = statementKey([query, ...members]);
   const marks = known.get(key) ?? (await mark(session, snapshot, query, members));
   known.set(key, marks);
   return marks;
-}
-
-/** The same statement whatever the query calls its variables: columns are numbered as they appear. Strings stay. */
-function withoutNames(statement: string): string {
-  const numbers = new Map<string, number>();
-  return statement.replace(/'[^']*'|\b[a-z][a-z0-9_]*_\d+\b/g, (word) => {
-    if (word.startsWith("'")) return word;
-    if (!numbers.has(word)) numbers.set(word, numbers.size);
-    return `#${numbers.get(word)}`;
-  });
 }
 
 async function mark(session: Session, snapshot: Snapshot, query: Sql, members: readonly Sql[]): Promise<RowMarks> {

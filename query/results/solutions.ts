@@ -11,11 +11,11 @@ export interface OutputTerm {
   literal?: { lexical: Sql; type: Sql };
 }
 
-/** The same text for rows in which every variable is a node, in parts that can be made ahead. */
-export interface NodeRowSyntax {
+/** The same text for rows in which every variable is bound, in parts that can be made ahead. */
+export interface RowSyntax {
   /** Tells the formats apart. */
   format: string;
-  node(term: OutputTerm): Sql;
+  term(term: OutputTerm): Sql;
   /** Before each variable, and after the last. */
   separators: string[];
 }
@@ -26,5 +26,5 @@ export interface Solutions {
   /** Batches of rows, each with a place for every variable. */
   rows(): AsyncIterable<(Value | undefined)[][]>;
   /** Batches of rows that DuckDB has made into text, which is several times as fast. */
-  text(format: (terms: readonly OutputTerm[]) => Sql, nodeRows?: NodeRowSyntax): AsyncIterable<PackedBytes>;
+  text(format: (terms: readonly OutputTerm[]) => Sql, syntax?: RowSyntax): AsyncIterable<PackedBytes>;
 }

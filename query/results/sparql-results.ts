@@ -18,7 +18,7 @@ import {
   toSql,
 } from "../../storage/index.ts";
 import { checkedAsXml, framed } from "./document.ts";
-import type { NodeRowSyntax, OutputTerm, Solutions } from "./solutions.ts";
+import type { OutputTerm, RowSyntax, Solutions } from "./solutions.ts";
 
 /** The pieces of text that make each kind of term. */
 interface TermSyntax {
@@ -75,12 +75,8 @@ function labelOf(blank: Sql): Sql {
 }
 
 /** `row` gives the pieces of a row's text, of which NULL ones count as empty. */
-async function* rowBytes(
-  solutions: Solutions,
-  row: (terms: readonly OutputTerm[]) => SqlInput[],
-  nodeRows: NodeRowSyntax,
-) {
-  for await (const { bytes } of solutions.text((terms) => concat(row(terms)), nodeRows)) yield bytes;
+async function* rowBytes(solutions: Solutions, row: (terms: readonly OutputTerm[]) => SqlInput[], syntax: RowSyntax) {
+  for await (const { bytes } of solutions.text((terms) => concat(row(terms)), syntax)) yield bytes;
 }
 
 function delimited({ variables }: Solutions, separator: string, end: string): string[] {
@@ -111,7 +107,7 @@ export function writeJson(solutions: Solutions): AsyncIterable<Uint8Array> {
       const members = terms.map((term, at) => termText(term, JSON_TERMS, `${JSON.stringify(variables[at])}:`));
       return [",\n{", ...(members.length > 1 ? [sql`concat_ws(',', ${list(members)})`] : members), "}"];
     },
-    { format: "json", node: (term) => termText(term, JSON_TERMS), separators },
+    { format: "json", term: (term) => termText(term, JSON_TERMS), separators },
   );
   const head = `{"head":{"vars":${JSON.stringify(variables)}},"results":{"bindings":[`;
   return framed(rows, { head, separator: ",", tail: "\n]}}\n" });
@@ -159,7 +155,7 @@ export function writeXml(solutions: Solutions): AsyncIterable<Uint8Array> {
       ...terms.map((term, at) => termText(term, XML_TERMS, `<binding${names[at]}>`, "</binding>")),
       "</result>\n",
     ],
-    { format: "xml", node: (term) => termText(term, XML_TERMS), separators },
+    { format: "xml", term: (term) => termText(term, XML_TERMS), separators },
   );
   const head = `${XML_START}<head>${names.map((name) => `<variable${name}/>`).join("")}</head>\n<results>\n`;
   return framed(checkedAsXml(rows), { head, tail: "</results>\n</sparql>\n" });
@@ -174,7 +170,7 @@ function csvField({ node, literal }: OutputTerm): Sql {
 export function writeCsv(solutions: Solutions): AsyncIterable<Uint8Array> {
   const rows = rowBytes(solutions, (terms) => [...separated(terms.map(csvField), ","), "\r\n"], {
     format: "csv",
-    node: csvField,
+    term: csvField,
     separators: delimited(solutions, ",", "\r\n"),
   });
   return framed(rows, { head: `${solutions.variables.join(",")}\r\n`, tail: "" });
@@ -208,7 +204,7 @@ export function writeTsv(solutions: Solutions): AsyncIterable<Uint8Array> {
       const fields = terms.map((term) => termText(term, TSV_TERMS));
       return [...separated(fields, "\t"), "\n"];
     },
-    { format: "tsv", node: (term) => termText(term, TSV_TERMS), separators: delimited(solutions, "\t", "\n") },
+    { format: "tsv", term: (term) => termText(term, TSV_TERMS), separators: delimited(solutions, "\t", "\n") },
   );
   return framed(rows, { head: `${solutions.variables.map((variable) => `?${variable}`).join("\t")}\n`, tail: "" });
 }

@@ -8,12 +8,15 @@ export { BUILT_INS, isGeometryType, type PlainTerm } from "./functions/built-ins
 export { geometryFunctionOf } from "./functions/geometry.ts";
 export { distinctOn } from "./grouping-terms.ts";
 export { textOfNode } from "./literals.ts";
+export type { LookUp } from "./look-ups.ts";
 export { materialise } from "./materialising.ts";
-export { nodeIdsQuery, outputQuery } from "./output.ts";
+export { outputQuery } from "./output.ts";
 export { ColumnNames, type Relation } from "./relation.ts";
 export { SQL_MACROS } from "./sql-macros.ts";
 export * from "./stages.ts";
+export { statementKey } from "./statement-key.ts";
 export { storedMatches } from "./stored-matches.ts";
 export { instantiate, QUAD_PARTS } from "./templates.ts";
+export { type TextPlan, type TextRequest, translateToText } from "./text-plan.ts";
 export { translate } from "./translate.ts";
 export { VariableUsage } from "./variable-usage.ts";

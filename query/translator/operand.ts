@@ -30,6 +30,21 @@ export interface Operand extends Size {
   /** The variables of its patterns that hold nodes, each as often as it stands there. */
   mentions?: readonly string[];
   zoned?: readonly ZonedPattern[];
+  /** The plain scans that it is the join of, if it is no more than that. */
+  patterns?: readonly PatternTable[];
+  /** Its solutions, if they do not depend on those before it. */
+  relation?: Relation;
+  /** It holds the matches of a spatial condition. */
+  isFromIndex?: boolean;
+}
+
+/** A scan whose rows can be found by the id of any of its `keys`. */
+export interface PatternTable {
+  variables: readonly string[];
+  keys: readonly string[];
+  /** In its files. */
+  bytesARow: number;
+  open(known?: Relation): Relation;
 }
 
 /** Which variables of a pattern the zones of its tables tell about. */
@@ -47,6 +62,7 @@ export function operandOf(relation: Relation): Operand {
     variables: terms.map(([variable]) => variable),
     certain: terms.flatMap(([variable, term]) => (term.certain ? [variable] : [])),
     times: terms.flatMap(([variable, term]) => (term.certain && isOnly(term, TIMES) ? [variable] : [])),
+    relation,
     open: () => relation,
   };
 }

@@ -1,16 +1,20 @@
 // Turns a join's triple patterns into operands, reading geometries by row id and through linking tables where it can.
 
 import { Kind } from "../../rdf/index.ts";
-import type { IdColumn } from "../../storage/index.ts";
+import { type IdColumn, rowsIn, type TableFile, zonesIn } from "../../storage/index.ts";
 import { type Expression, freshVariable, type Slot, type Triple, variable } from "../algebra.ts";
 import { namesIn, slotsOf, subexpressions } from "../algebra-walk.ts";
 import type { Context } from "./context.ts";
 import { geometryFunctionOf } from "./functions/geometry.ts";
 import { canLink, type LinkScan, linkTablesOf, scanLinks } from "./link-scan.ts";
 import type { Operand, ZonedPattern } from "./operand.ts";
+import type { Relation } from "./relation.ts";
 import { findStars, type Star, scanStar } from "./star-scan.ts";
 import { kinds, TIMES } from "./term.ts";
 import { matchesOf, type Scan, scanTriple, subjectsIn, type Tables, tablesOf } from "./triple-scan.ts";
+
+/** The footer would outweigh the rows of a smaller table. */
+const FEWEST_ROWS_MEASURED = 4096;
 
 /** The filters come back reading each geometry from its row id. */
 export function patternOperands(context: Context, triples: readonly Triple[], given: readonly Expression[]) {
@@ -82,6 +86,8 @@ function scanOperand(context: Context, scan: Scan): Operand {
   const [subject, object] = [scan.subject, scan.object].map((slot) => namesIn([slot])[0]);
   const values = tables.statistics.reduce((sum, part) => sum + part.values, 0);
   const keys = [subject, scan.rowVariable].flatMap((key) => key ?? []);
+  const open = (known?: Relation) => scanTriple(context, scan, known);
+  const files = (tables.predicates ?? []).flatMap((id) => context.snapshot.tripleFiles(id));
   return {
     variables,
     certain: variables,
@@ -93,8 +99,15 @@ function scanOperand(context: Context, scan: Scan): Operand {
     times: object !== undefined && tables.statistics.every(({ kind }) => kinds(kind) & TIMES) ? [object] : [],
     mentions: mentionsIn(scan),
     zoned: tables.predicates ? [zonedScan(context, scan, tables)] : [],
-    open: (known) => scanTriple(context, scan, known),
+    patterns: tables.predicates && [{ variables, keys, bytesARow: bytesARow(files), open }],
+    open,
   };
+}
+
+/** A property table's bytes count for each of its members, which errs on the safe side. */
+function bytesARow(files: readonly TableFile[]): number {
+  const rows = Math.max(rowsIn(files), FEWEST_ROWS_MEASURED);
+  return files.reduce((sum, { bytes }) => sum + bytes, 0) / rows;
 }
 
 function mentionsIn(scan: Scan): string[] {
@@ -109,7 +122,7 @@ function zonedScan({ snapshot }: Context, scan: Scan, { predicates = [], statist
   const object = statistics.every(({ kind }) => kind === Kind.iri) ? scan.object : undefined;
   const row = scan.rowVariable === undefined ? undefined : variable(scan.rowVariable);
   return {
-    zones: () => [...new Set(predicates.flatMap((id) => snapshot.tripleFiles(id)))].flatMap((file) => file.zones),
+    zones: () => zonesIn([...new Set(predicates.flatMap((id) => snapshot.tripleFiles(id)))]),
     ids: idColumns([scan.subject, "s"], [object, "o"], [row, "rid"]),
     value: namesIn([scan.object])[0],
   };
@@ -127,6 +140,7 @@ function starOperand(context: Context, star: Star): Operand {
     tables: arms[0].tables,
     times: arms.flatMap((arm) => arm.times ?? []),
     zoned: arms.flatMap((arm) => arm.zoned ?? []),
+    patterns: arms.flatMap((arm) => arm.patterns ?? []),
     open: (known) => scanStar(context, star, rows, known),
   };
 }
@@ -153,21 +167,24 @@ function linkOperand(context: Context, scan: LinkScan): Operand {
   const expected = linked * Math.min(share(link), share(geometry));
   const rows = expected > 0 ? Math.max(1, expected) : 0;
   const variables = variablesOfScans(link, geometry);
+  const keys = [...namesIn([link.subject]), geometry.rowVariable ?? ""];
+  const open = (known?: Relation) => scanLinks(context, scan, rows, known);
   const graphs = namesIn([link.graph, geometry.graph].flatMap((graph) => graph ?? []));
   return {
     variables,
     certain: variables,
     rows,
     distinctOf: (name) => (graphs.includes(name) ? 1 : linked),
-    tables: { rows: linked, files: files.length, keys: [...namesIn([link.subject]), geometry.rowVariable ?? ""] },
+    tables: { rows: linked, files: files.length, keys },
     mentions: [link, geometry].flatMap(mentionsIn),
     zoned: [
       zonedScan(context, geometry, tablesOf(context, geometry)),
       {
-        zones: () => files.flatMap((file) => file.zones),
+        zones: () => zonesIn(files),
         ids: idColumns([link.subject, "s"], [link.object, "o"], [variable(geometry.rowVariable ?? ""), "geometry_rid"]),
       },
     ],
-    open: (known) => scanLinks(context, scan, rows, known),
+    patterns: [{ variables, keys, bytesARow: bytesARow(files), open }],
+    open,
   };
 }

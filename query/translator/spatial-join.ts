@@ -3,6 +3,7 @@ import { NULL, sql } from "../../storage/index.ts";
 import type { Expression } from "../algebra.ts";
 import { printExpression } from "../algebra-printer.ts";
 import { variablesIn } from "../algebra-walk.ts";
+import { type AltitudeTest, altitudeTestOf } from "../comparisons.ts";
 import {
   boxesInReach,
   type Negation,
@@ -74,7 +75,7 @@ async function answer(context: Context, join: PendingJoin, condition: SpatialCon
   const timed = canBeTimed ? await findTimedPairs(context, join, { filter: condition.filter, test }, sides) : undefined;
   const pairs = timed ?? (await findPairs(context, join, condition, tests, sides));
   if (isExact) join.filters = join.filters.filter((filter) => filter !== condition.filter);
-  join.operands.push(operandOf(pairs));
+  join.operands.push({ ...operandOf(pairs), isFromIndex: true });
 }
 
 export function areTied([left, right]: Side[]): boolean {
@@ -106,11 +107,17 @@ async function findPairs(
   // The smaller side goes first, since what it turns out to be decides how to approach the larger.
   const leftFirst = sides[0].operands.length === 0 || (sides[1].operands.length > 0 && sides[0].rows <= sides[1].rows);
   const opened = new Map<string, OpenSide>();
+  const altitudes = new Map(
+    sides.map((side) => [side, tests.length === 1 ? takeAltitudeTests(join, side, tests[0]) : []]),
+  );
   for (const side of leftFirst ? sides : sides.toReversed()) {
     const [other] = opened.values();
     const open = await openSide(context, join, tests[0], side, other);
     if (open.geometries.count === 0 && (side.operands.length > 0 || checks.length === 1)) return NO_SOLUTION;
-    opened.set(signatureOf(side.expression), open);
+    opened.set(signatureOf(side.expression), {
+      ...open,
+      geometries: { ...open.geometries, altitudes: altitudes.get(side) },
+    });
   }
   const sideOf = async (expression: Expression) =>
     opened.get(signatureOf(expression)) ?? openFromPatterns(context, join, { expression, operands: [], rows: 1 });
@@ -127,6 +134,14 @@ async function findPairs(
   }
   const all = unionOf(context, found);
   return found.length > 1 ? distinctOn(context.names, all, [...all.terms.keys()]) : all;
+}
+
+/** The workers have the geometries at hand, so they test altitudes on the way rather than in a stage of their own. */
+function takeAltitudeTests(join: PendingJoin, { pattern }: Side, test: Test): AltitudeTest[] {
+  if (!pattern || test.kind === "not") return [];
+  const found = join.filters.map((filter) => altitudeTestOf(filter, pattern.variable));
+  join.filters = join.filters.filter((_, at) => !found[at]);
+  return found.flatMap((one) => one ?? []);
 }
 
 type Keyed = Pick<OpenSide, "key" | "handle" | "node">;

@@ -122,7 +122,11 @@ function ownersOperand(context: Context, { asserted: { graph }, ways }: Related,
       ...linkBy(ways.defaults),
       object: variable(freshVariable("default")),
     };
-    routes.push(defaults ? { ...others, open: (known) => lacking(context, others, defaults, known) } : others);
+    routes.push(
+      defaults
+        ? { ...others, patterns: undefined, open: (known) => lacking(context, others, defaults, known) }
+        : others,
+    );
   }
   const total = (count: (route: Operand) => number | undefined) =>
     routes.reduce((sum, route) => sum + (count(route) ?? 0), 0);
@@ -151,7 +155,7 @@ function linkedOperand(context: Context, link: Scan, geometry: Scan & { rowVaria
   if (canLink(context, { link, geometry })) return linked;
   const open = (known?: Relation) =>
     innerJoin(context, scanTriple(context, link, known), scanTriple(context, geometry, known));
-  return { ...linked, open };
+  return { ...linked, patterns: undefined, open };
 }
 
 /** The solutions of `route` whose feature has no default geometry. */

@@ -1,7 +1,9 @@
 // What the translator asks of whoever runs the query. Each request is a stage, whose size then guides the next.
+
 import type { BlankNode, Literal, NamedNode } from "@rdfjs/types";
 import type { Box, NearestOptions, RowChoice, SpatialTest } from "../../geometry/index.ts";
 import { type IdRange, type Sql, uniteRanges } from "../../storage/index.ts";
+import type { AltitudeTest } from "../comparisons.ts";
 import type { Negation } from "../spatial-conditions.ts";
 
 /** An expression that workers evaluate in JavaScript: geometry functions, and the few built-ins that DuckDB lacks. */
@@ -45,6 +47,8 @@ export type GeometrySource =
 export interface Geometries {
   count: number;
   boxes: readonly Box[];
+  /** A spatial join leaves out those that fail one of these. */
+  altitudes?: readonly AltitudeTest[];
   /** With members: no geometry that takes part was listed twice. */
   isEachListedOnce?: boolean;
   /** With members: the query's rows that passed, as `column_0` and so on, if they are few. */

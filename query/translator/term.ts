@@ -96,6 +96,11 @@ export function isOnly(term: Term, set: Kinds): boolean {
   return (term.kinds & ~set) === 0;
 }
 
+/** In every row a node of the dictionary, or a key that joins like one. */
+export function isStoredNode(term: Term): boolean {
+  return term.certain && term.id !== undefined && !term.foreign && isOnly(term, NODES);
+}
+
 export function isPresent(expression: Sql): Sql {
   return expression.kind === "value" ? toSql(expression.value !== null) : sql`${expression} IS NOT NULL`;
 }

@@ -12,6 +12,7 @@ import {
   mergeStatistics,
   type ObjectStatistics,
   overlap,
+  rangesIn,
   rowsIn,
   type Sql,
   sql,
@@ -21,6 +22,7 @@ import {
   unionAll,
   uniteRanges,
   type ZonedFile,
+  zonesIn,
 } from "../../storage/index.ts";
 import { type Slot, type Triple, variable } from "../algebra.ts";
 import type { Context } from "./context.ts";
@@ -185,11 +187,12 @@ export function sightOf<File extends ZonedFile>(
     subjects && ({ column: "s", ranges: subjects } as const),
     rids && { column: rowColumn, ranges: rids },
   ].flatMap((focus) => focus ?? []);
-  const all = given.flatMap((file) => file.zones);
-  const zonesIn = (focus: Focus) => all.filter((zone) => isInFocus(zone, focus)).length;
-  const focus = subject.kind === "constant" ? foci[0] : foci.toSorted((a, b) => zonesIn(a) - zonesIn(b))[0];
-  const zones = all.filter((zone) => foci.every((one) => isInFocus(zone, one)));
-  const held = (column: IdColumn) => uniteRanges(zones.flatMap((zone) => (zone[column] ? [zone[column]] : [])));
+  const all = zonesIn(given);
+  const seen = foci.map((focus) => ({ focus, zones: all.filter((zone) => isInFocus(zone, focus)) }));
+  if (subject.kind !== "constant") seen.sort((a, b) => a.zones.length - b.zones.length);
+  const [focus, other]: (Focus | undefined)[] = seen.map((one) => one.focus);
+  const zones = focus ? seen[0].zones.filter((zone) => isInFocus(zone, other)) : all;
+  const held = (column: IdColumn) => uniteRanges(rangesIn(zones, column));
   const [heldSubjects, objects] = [focus && held("s"), context.optimisations.idRanges ? held("o") : undefined];
   return {
     focus,

@@ -3,10 +3,12 @@
 import { LRUCache } from "lru-cache";
 import { type Box, GeometryError, indexBox, parseGeometry } from "../../geometry/index.ts";
 import {
+  type IdColumn,
   type IdRange,
   intersectRanges,
-  meetsAny,
+  isInFocus,
   mergeRanges,
+  rangesIn,
   rowsIn,
   uniteRanges,
   type Zone,
@@ -37,8 +39,13 @@ export function pruneByZones(context: Context, join: PendingJoin): void {
   if (limits.bounds.length + limits.windows.length === 0) return;
   const patterns = join.operands.flatMap((operand) => operand.zoned ?? []);
   const all = new Map(patterns.map((pattern) => [pattern, pattern.zones()]));
+  const isLimited = ({ value }: ZonedPattern) =>
+    [...limits.bounds, ...limits.windows].some(({ variable }) => variable === value);
   const left = new Map(
-    [...all].map(([pattern, zones]) => [pattern, zones.filter((zone) => shareOf(zone, pattern, limits) > 0)]),
+    [...all].map(([pattern, zones]) => [
+      pattern,
+      isLimited(pattern) ? zones.filter((zone) => shareOf(zone, pattern, limits) > 0) : zones,
+    ]),
   );
   const ranges = propagate(all, left);
   if (ranges.size === 0) return;
@@ -54,23 +61,27 @@ export function pruneByZones(context: Context, join: PendingJoin): void {
 /** Drops from `left` the zones whose ids no other pattern can match, and tells the ids that remain. */
 function propagate(all: Map<ZonedPattern, Zone[]>, left: Map<ZonedPattern, Zone[]>): Map<string, IdRange[]> {
   const ranges = new Map<string, IdRange[]>();
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [pattern, before] of left) {
-      const zones = before.filter((zone) =>
-        pattern.ids.every(([variable, column]) => {
-          const [known, held] = [ranges.get(variable), zone[column]];
-          return !known || (held !== undefined && meetsAny(known, held));
-        }),
+  const zonesLeft = () => [...left.values()].reduce((sum, zones) => sum + zones.length, 0);
+  for (let round = 0, before = -1; round < ROUNDS && zonesLeft() !== before; round++) {
+    before = round === 0 ? -1 : zonesLeft();
+    for (const [pattern, given] of left) {
+      const zones = pattern.ids.reduce(
+        (rest, [variable, column]) => meeting(rest, column, ranges.get(variable)),
+        given,
       );
       left.set(pattern, zones);
-      if (zones.length === all.get(pattern)?.length) continue;
+      if (zones.length === all.get(pattern)?.length || (round > 0 && zones.length === given.length)) continue;
       for (const [variable, column] of pattern.ids) {
-        const held = mergeRanges(zones.flatMap((zone) => (zone[column] ? [zone[column]] : [])));
+        const held = mergeRanges(rangesIn(zones, column));
         ranges.set(variable, intersectRanges(ranges.get(variable) ?? held, held));
       }
     }
   }
   return ranges;
+}
+
+function meeting(zones: Zone[], column: IdColumn, known: readonly IdRange[] | undefined): Zone[] {
+  return known ? zones.filter((zone) => isInFocus(zone, { column, ranges: known })) : zones;
 }
 
 /** An estimate of the share of a zone's rows that are within the limits, which is 0 only if none can be. */

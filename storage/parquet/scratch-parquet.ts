@@ -8,6 +8,7 @@ export type ScratchType = "int32" | "int64" | "float" | "double" | "text" | "blo
 
 const GROUP_ROWS = 65_536;
 const GROUP_BYTES = 8 << 20;
+const FIRST_BYTES = 16_384;
 const BYTE_CHECK_ROWS = 64;
 
 /**
@@ -26,7 +27,10 @@ export class ScratchParquet<Name extends string> {
 
   constructor(path: string, schema: Record<Name, ScratchType>) {
     const columns = Object.entries<ScratchType>(schema).map(([name, type]) => ({ name, type }));
-    this.columns = Object.fromEntries(columns.map(({ name }) => [name, new ByteBuffer()])) as Record<Name, ByteBuffer>;
+    this.columns = Object.fromEntries(columns.map(({ name }) => [name, new ByteBuffer(FIRST_BYTES)])) as Record<
+      Name,
+      ByteBuffer
+    >;
     this.#buffers = Object.values(this.columns);
     this.#path = path;
     this.#unfinishedPath = draftOf(path);

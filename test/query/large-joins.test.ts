@@ -58,6 +58,8 @@ test.each(["json", "xml", "csv", "tsv"])(
       for await (const bytes of result.serialize(format)) text += Buffer.from(bytes);
       return text;
     };
+    // Blocks are read once a second query wants them.
+    await written(1);
     expect(await written(1)).toBe(await written(1e9));
     expect(await written(1)).toContain("p20000");
   },
