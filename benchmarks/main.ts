@@ -50,7 +50,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exi
 const program: Command = new Command("npm run bench --")
   .argument("[suites...]", `${SUITE_NAMES.join(", ")} or all`, ["spine"])
   .option("--scale <factor>", "the size of the data", positive, 1)
-  .option("--runs <count>", "warm runs of each query", positive, 3)
+  .option("--runs <count>", "warm runs of each query", positive, 5)
   .action(run);
 program.command("generate").description("only write the data of the spine suite").action(generate);
 program.command("report").description(`rewrite ${PAGE} and its charts from the saved results`).action(report);

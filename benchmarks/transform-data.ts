@@ -1,6 +1,14 @@
 import { execFileSync } from "node:child_process";
-import { createWriteStream, existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import {
+  appendFileSync,
+  copyFileSync,
+  createWriteStream,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  writeFileSync,
+} from "node:fs";
+import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { benchPath } from "./data/dataset.ts";
 import { Random } from "./data/random.ts";
@@ -59,4 +67,40 @@ export async function transformInputs(features: number): Promise<TransformInput[
     { name: "CSV, WKT polygons", path: polygons, openOptions: wkt, statementsPerFeature: 10 },
     { name: "CSV, longitude and latitude", path: points, openOptions: lonLat, statementsPerFeature: 12 },
   ];
+}
+
+const SHAPEFILE_HEADER = 100;
+
+/** Writes the input's records several times over into `folder`, which is far quicker than generating as many. */
+export function repeatedInput(input: TransformInput, times: number, folder: string): TransformInput {
+  mkdirSync(folder, { recursive: true });
+  const path = join(folder, basename(input.path));
+  if (!path.endsWith(".shp")) {
+    const text = readFileSync(input.path);
+    const header = text.indexOf("\n") + 1;
+    writeRepeated(path, text.subarray(0, header), times, () => text.subarray(header));
+    return { ...input, path };
+  }
+  const beside = (file: string, extension: string) => file.replace(/shp$/, extension);
+  const [shapes, index, table] = ["shp", "shx", "dbf"].map((extension) => readFileSync(beside(input.path, extension)));
+  for (const file of [shapes, index])
+    file.writeInt32BE((SHAPEFILE_HEADER + (file.length - SHAPEFILE_HEADER) * times) / 2, 24);
+  writeRepeated(path, shapes.subarray(0, SHAPEFILE_HEADER), times, () => shapes.subarray(SHAPEFILE_HEADER));
+  writeRepeated(beside(path, "shx"), index.subarray(0, SHAPEFILE_HEADER), times, (turn) => {
+    const entries = Buffer.from(index.subarray(SHAPEFILE_HEADER));
+    const words = (turn * (shapes.length - SHAPEFILE_HEADER)) / 2;
+    for (let at = 0; at < entries.length; at += 8) entries.writeInt32BE(entries.readInt32BE(at) + words, at);
+    return entries;
+  });
+  const [records, header, recordBytes] = [table.readUInt32LE(4), table.readUInt16LE(8), table.readUInt16LE(10)];
+  table.writeUInt32LE(records * times, 4);
+  const body = table.subarray(header, header + records * recordBytes);
+  writeRepeated(beside(path, "dbf"), table.subarray(0, header), times, () => body);
+  copyFileSync(beside(input.path, "prj"), beside(path, "prj"));
+  return { ...input, path };
+}
+
+function writeRepeated(path: string, header: Buffer, times: number, bodyOf: (turn: number) => Buffer): void {
+  writeFileSync(path, header);
+  for (let turn = 0; turn < times; turn++) appendFileSync(path, bodyOf(turn));
 }

@@ -4,6 +4,7 @@ import { parseLines, type RawQuad } from "../rdf/index.ts";
 import { BLANK_PREFIX, ByteBuffer } from "../storage/index.ts";
 import { Chunk, type ChunkFiles, type ChunkTarget } from "./chunk.ts";
 import { GeometryEncoder, type GeometryReport } from "./geometry-encoder.ts";
+import { MOST_TERM_BYTES, tooLong } from "./input-limits.ts";
 
 /** What a task that reads input hands back. */
 export interface ReadReport {
@@ -29,7 +30,7 @@ export class ChunkWriter {
     this.#target = target;
     this.#geometries = new GeometryEncoder(target.curve);
     this.#report = { chunks: [], geometries: this.#geometries.report, lines: 0, errors: [] };
-    this.#chunk = new Chunk(target, this.#geometries, textBytes);
+    this.#chunk = new Chunk(target, this.#geometries, Math.min(textBytes, 2 * target.chunkBytes));
   }
 
   /** `textBytes` is the size of the input as N-Triples, if that is known. */
@@ -74,6 +75,7 @@ export class ChunkWriter {
       encoded.appendText(text);
       return encoded.length;
     });
+    if (objectEnd - predicateEnd > MOST_TERM_BYTES) throw tooLong(`A literal of <${predicate.value}>`);
     const quad: RawQuad = {
       subjectStart: 0,
       subjectEnd,

@@ -76,7 +76,7 @@ export class Chunk {
   constructor(target: ChunkTarget, geometries: GeometryEncoder, textBytes = 0) {
     this.#target = target;
     this.#geometries = geometries;
-    this.#room = allocateRows(256 + Math.ceil(textBytes / LINE_BYTES), 1024 + (textBytes >> 1));
+    this.#room = allocateRows(256 + Math.ceil(textBytes / LINE_BYTES), 1024 + Math.floor(textBytes / 2));
     this.#rows = new QuadRowsBuilder(this.#room);
   }
 

@@ -11,6 +11,7 @@ export { ChunkWriter, type ReadReport } from "./chunk-writer.ts";
 export { deleteRows } from "./deletion.ts";
 export type { GeometryProblem, GeometryReport } from "./geometry-encoder.ts";
 export { contentsOf, headOf, isGzip, lineRanges, wholeLines } from "./input-bytes.ts";
+export { checkExpansion } from "./input-limits.ts";
 export { expandInput, type InputPath } from "./input-paths.ts";
 export { type LoadOutcome, loadSources } from "./load.ts";
 export { LOAD_PHASES, type LoadProgress, type LoadSettings, type SkippedStatement } from "./load-settings.ts";

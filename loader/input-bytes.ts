@@ -3,6 +3,7 @@ import { open } from "node:fs/promises";
 import { pipeline, type Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
+import { checkExpansion, MOST_TERM_BYTES, tooLong } from "./input-limits.ts";
 import { readFully } from "./row-files.ts";
 
 const BLOCK_BYTES = 1 << 20;
@@ -28,12 +29,16 @@ export async function* contentsOf(path: string, label: string, onProgress?: (byt
   const packed = isGzip(await headOf(path, 2));
   const file = createReadStream(path, { highWaterMark: BLOCK_BYTES });
   const contents: Readable = packed ? pipeline(file, createGunzip({ chunkSize: BLOCK_BYTES }), () => {}) : file;
+  let unpacked = 0;
   try {
     for await (const block of contents as AsyncIterable<Buffer>) {
+      unpacked += block.length;
+      checkExpansion(label, file.bytesRead, unpacked);
       yield block;
       onProgress?.(file.bytesRead);
     }
   } catch (error) {
+    if (error instanceof PeriplusError) throw error;
     throw new PeriplusError("input", `Cannot ${packed ? "unpack" : "read"} ${label}: ${messageOf(error)}`);
   }
 }
@@ -51,6 +56,7 @@ export async function* wholeLines(blocks: AsyncIterable<Uint8Array>, size: numbe
     pendingBytes += block.length;
     const end = pendingBytes >= size ? lastLineEnd(Buffer.from(block.buffer, block.byteOffset, block.length)) : 0;
     if (end === 0) {
+      if (pendingBytes > size + MOST_TERM_BYTES) throw tooLong("A line");
       pending.push(block);
       continue;
     }
@@ -96,6 +102,7 @@ export function* linesBetween(path: string, start: number, end: number): Generat
       if (readFully(file, block, position) < block.length) throw new Error(`${path} shrank while it was being read`);
       const length = position + block.length === end ? block.length : lastLineEnd(block);
       if (length > 0) yield block.subarray(0, length);
+      else if (buffer.length >= MOST_TERM_BYTES) throw tooLong(`The line at byte ${position} of ${path}`);
       else buffer = Buffer.allocUnsafeSlow(Math.min(buffer.length * 4, end - position));
       position += length;
     }

@@ -23,6 +23,8 @@ import { rdfSource } from "./rdf-source.ts";
 
 /** A merge waits for this many segments, and makes one about this many times as large. */
 const FAN_IN = 4;
+/** A merge of small segments takes as long as two updates, however few they are. */
+const FAN_IN_OF_SMALL = 8;
 /** A load waits for far more, so that appending a batch of data nearly always touches only new files. */
 export const FAN_IN_OF_LOADS = 64;
 /** Segments up to this size all count as the same: merging them takes no longer than writing one. */
@@ -50,7 +52,7 @@ export function mergePoint(segments: readonly Segment[], fanIn = FAN_IN): number
     const tier = tierOf(segments[at]);
     if (tier > topTier) [topTier, inTopTier] = [tier, 0];
     // Smaller segments caught between larger ones count too, or they would stay for ever.
-    if (++inTopTier >= fanIn) point = at;
+    if (++inTopTier >= Math.max(fanIn, topTier === 0 ? FAN_IN_OF_SMALL : 0)) point = at;
   }
   return point;
 }

@@ -1,15 +1,17 @@
-import { createReadStream } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
 import { SpatialIndex } from "../geometry/index.ts";
 import { messageOf } from "../rdf/index.ts";
 import type { Session } from "./database.ts";
-import { checksumOf } from "./durable-files.ts";
-import { filesOf, type GeometryFile, type StoredFile } from "./format.ts";
+import { filesOf, type GeometryFile, LINK_RECORD_DESCRIPTOR, LINK_RECORDS, type StoredFile } from "./format.ts";
 import { readParquet } from "./scans.ts";
+import { damagedFile } from "./sealed-json.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { sql, subquery } from "./sql.ts";
 import { withTaskSession } from "./task-database.ts";
 import { tripleRows } from "./triple-rows.ts";
+import { describedFilesIn, faultOf } from "./verified-files.ts";
 
 export interface CheckReport {
   files: number;
@@ -21,8 +23,8 @@ export interface CheckReport {
 /** Verifies every file's checksum, and then that the indexes and linking tables agree with the triples. */
 export async function checkSnapshot(snapshot: Snapshot): Promise<CheckReport> {
   const files = snapshot.segments.flatMap(filesOf);
-  const problems: string[] = [];
-  for (const file of files) problems.push(...(await checkBytes(snapshot, file)));
+  const problems = await checkLinkRecords(snapshot.folder);
+  for (const file of files) problems.push(...(await checkBytes(snapshot.pathOf(file), file)));
   if (problems.length === 0) {
     for (const file of snapshot.geometryFiles()) problems.push(...(await checkIndex(snapshot, file)));
     problems.push(...(await withTaskSession((session) => checkLinks(session, snapshot))));
@@ -30,15 +32,27 @@ export async function checkSnapshot(snapshot: Snapshot): Promise<CheckReport> {
   return { files: files.length, bytes: files.reduce((sum, file) => sum + file.bytes, 0), problems };
 }
 
-async function checkBytes(snapshot: Snapshot, file: StoredFile): Promise<string[]> {
-  const path = snapshot.pathOf(file);
-  try {
-    const { bytes, crc32 } = await checksumOf(createReadStream(path));
-    if (bytes !== file.bytes) return [`${path} has ${bytes} bytes instead of ${file.bytes}`];
-    return crc32 === file.crc32 ? [] : [`${path} is damaged: its checksum is wrong`];
-  } catch (error) {
-    return [`${path} cannot be read: ${messageOf(error)}`];
+async function checkBytes(path: string, file: StoredFile): Promise<string[]> {
+  const fault = await faultOf(path, file);
+  return fault ? [damagedFile(path, fault).message] : [];
+}
+
+async function checkLinkRecords(store: string): Promise<string[]> {
+  const problems: string[] = [];
+  for (const name of await readdir(join(store, LINK_RECORDS)).catch(() => [])) {
+    const folder = join(store, LINK_RECORDS, name);
+    const found: string[] = [];
+    try {
+      for (const [file, expected] of describedFilesIn(folder) ?? []) {
+        found.push(...(await checkBytes(join(folder, file), expected)));
+      }
+    } catch (error) {
+      found.push(messageOf(error));
+    }
+    // A writer may be removing the record of an earlier run.
+    if (existsSync(join(folder, LINK_RECORD_DESCRIPTOR))) problems.push(...found);
   }
+  return problems;
 }
 
 async function checkIndex(snapshot: Snapshot, file: GeometryFile): Promise<string[]> {

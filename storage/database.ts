@@ -1,7 +1,9 @@
 import { createRequire } from "node:module";
 import type { DuckDBConnection, DuckDBDataChunk, DuckDBInstance } from "@duckdb/node-api";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
-import { list, printSql, type Sql, sql } from "./sql.ts";
+import { withoutWildcards } from "./scans.ts";
+import { filesReadBy, list, printSql, type Sql, sql } from "./sql.ts";
+import { verifyFiles } from "./verified-files.ts";
 
 export interface DatabaseSettings {
   /** Bytes that DuckDB may hold before it spills. */
@@ -86,8 +88,10 @@ function setUp({ confinedTo, keepJoinOrder }: DatabaseSettings): Sql {
     SET GLOBAL disabled_optimizers = 'join_order,build_side_probe_side,common_subplan,late_materialization';
     SET GLOBAL parquet_metadata_cache = true;
     SET GLOBAL preserve_insertion_order = false;`;
+  // DuckDB checks a path as `readParquet` writes it, and again as it is.
+  const allowed = (confinedTo ?? []).flatMap((path) => [path, withoutWildcards(path)]);
   const confinement = sql`
-    SET GLOBAL allowed_directories = [${list(confinedTo ?? [])}];
+    SET GLOBAL allowed_directories = [${list(allowed)}];
     SET GLOBAL enable_external_access = false;
     SET GLOBAL allowed_configs = ['streaming_buffer_size'];
     SET GLOBAL lock_configuration = true;`;
@@ -115,7 +119,7 @@ export class Session {
 
   async run(statement: Sql): Promise<void> {
     this.#mayHoldTables = true;
-    await this.#guarded(() => this.#connection.run(printSql(statement)));
+    await this.#start(statement, (text) => this.#connection.run(text));
   }
 
   /** Runs a COPY or CREATE TABLE AS, and tells how many rows it wrote. */
@@ -127,7 +131,7 @@ export class Session {
 
   /** A small result as objects. BIGINT columns, which hold ids and counts, arrive as numbers. */
   async rows<Row>(query: Sql): Promise<Row[]> {
-    const reader = await this.#guarded(() => this.#connection.runAndReadAll(printSql(query)));
+    const reader = await this.#start(query, (text) => this.#connection.runAndReadAll(text));
     const rows = reader.getRowObjectsJS();
     for (const row of rows) {
       for (const column in row) if (typeof row[column] === "bigint") row[column] = Number(row[column]);
@@ -138,7 +142,7 @@ export class Session {
   /** Streams a result: DuckDB works only as far ahead as the consumer asks. */
   async *chunks(query: Sql): AsyncGenerator<DuckDBDataChunk> {
     this.#openStreams++;
-    const result = await this.#guarded(() => this.#connection.stream(printSql(query)));
+    const result = await this.#start(query, (text) => this.#connection.stream(text));
     for (;;) {
       const chunk = await this.#guarded(() => result.fetchChunk());
       if (chunk === null || chunk.rowCount === 0) break;
@@ -146,7 +150,8 @@ export class Session {
     }
     // A stream that fails simply ends. The only sign of it is the result's type, and the reason is not to be had.
     if (result.returnType === duckdb().ResultReturnType.INVALID) {
-      const causes = "a file of the store may be damaged (run periplus check), or memory or disk space ran out";
+      await verifyFiles(filesReadBy(query), { again: true });
+      const causes = "memory or disk space may have run out";
       throw new PeriplusError("store", `The query failed part of the way through: ${causes}`);
     }
     this.#openStreams--;
@@ -156,6 +161,14 @@ export class Session {
     if (this.#isClosed) return;
     this.#isClosed = true;
     this.#release(!this.#mayHoldTables && this.#openStreams === 0 && !this.#signal?.aborted);
+  }
+
+  async #start<T>(statement: Sql, run: (text: string) => Promise<T>): Promise<T> {
+    for (const path of filesReadBy(statement)) {
+      this.#signal?.throwIfAborted();
+      await verifyFiles([path]);
+    }
+    return this.#guarded(() => run(printSql(statement)));
   }
 
   async #guarded<T>(work: () => Promise<T>): Promise<T> {

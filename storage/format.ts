@@ -4,6 +4,11 @@ import type { Kind } from "../rdf/index.ts";
 
 export const FORMAT_VERSION = 1;
 
+export const SEGMENTS = "segments";
+export const SEGMENT_DESCRIPTOR = "segment.json";
+export const LINK_RECORDS = "linksets";
+export const LINK_RECORD_DESCRIPTOR = "record.json";
+
 export const LAYOUTS = ["vertical", "property", "triples"] as const;
 export type Layout = (typeof LAYOUTS)[number];
 

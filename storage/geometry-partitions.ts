@@ -4,9 +4,11 @@ import { CRS84, GeometrySet, SpatialIndex } from "../geometry/index.ts";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
 import { ByteBuffer } from "./byte-buffer.ts";
 import { readParquet } from "./scans.ts";
+import { damagedFile } from "./sealed-json.ts";
 import { list, sql } from "./sql.ts";
 import { withTaskSession } from "./task-database.ts";
 import { bytesOf, doublesOf } from "./vectors.ts";
+import { verifyFiles } from "./verified-files.ts";
 
 /** A geometry table and its R-tree, by absolute path. */
 export interface GeometryPartition {
@@ -48,10 +50,11 @@ export class GeometryPartitions {
 }
 
 async function readIndex(path: string): Promise<SpatialIndex> {
+  await verifyFiles([path]);
   try {
     return SpatialIndex.fromBytes(await readFile(path));
   } catch (error) {
-    throw new PeriplusError("store", `The spatial index ${path} is damaged or missing: ${messageOf(error)}`);
+    throw damagedFile(path, messageOf(error));
   }
 }
 

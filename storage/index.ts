@@ -14,6 +14,7 @@ export * from "./parquet/scratch-parquet.ts";
 export * from "./parquet/table-file.ts";
 export { openQueryScratch, type ScratchFolder } from "./query-scratch.ts";
 export * from "./scans.ts";
+export { readSealedJson, sealedJson } from "./sealed-json.ts";
 export * from "./shared-scratch.ts";
 export * from "./snapshot.ts";
 export * from "./sql.ts";

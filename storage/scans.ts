@@ -1,12 +1,17 @@
 import { join } from "node:path";
 import type { IdColumn, IdRange, Zone } from "./format.ts";
 import { meetsAny } from "./id-ranges.ts";
-import { and, list, name, type Sql, sql, TRUE, unionAll, where } from "./sql.ts";
+import { and, list, name, printed, printSql, type Sql, sql, TRUE, unionAll, where } from "./sql.ts";
+
+/** DuckDB reads a path as a glob. */
+export function withoutWildcards(path: string): string {
+  return path.replace(/[*?[]/g, "[$&]");
+}
 
 export function readParquet(paths: readonly string[]): Sql {
-  // DuckDB reads a path as a glob, and `key=value` folder names as columns.
-  const literalPaths = paths.map((path) => path.replace(/[*?[]/g, "[$&]"));
-  return sql`read_parquet([${list(literalPaths)}], hive_partitioning = false)`;
+  const listed = printed(printSql(list(paths.map(withoutWildcards))), paths);
+  // Otherwise a folder named `key=value` would give a column.
+  return sql`read_parquet([${listed}], hive_partitioning = false)`;
 }
 
 export function within(column: Sql, [first, last]: IdRange): Sql {

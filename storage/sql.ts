@@ -3,7 +3,7 @@ export type Sql =
   | { readonly kind: "fragment"; readonly parts: readonly string[]; readonly children: readonly Sql[] }
   | { readonly kind: "list"; readonly separator: string; readonly children: readonly Sql[] }
   | { readonly kind: "subquery"; readonly query: Sql }
-  | { readonly kind: "printed"; readonly text: string }
+  | { readonly kind: "printed"; readonly text: string; readonly files: readonly string[] }
   | { readonly kind: "name"; readonly name: string }
   | { readonly kind: "value"; readonly value: SqlValue };
 
@@ -31,9 +31,17 @@ export function name(identifier: string): Sql {
   return { kind: "name", name: identifier };
 }
 
-/** Text that is SQL already, such as what `printSql` gave in another process. Never a user's text. */
-export function printed(text: string): Sql {
-  return { kind: "printed", text };
+/** Text that is SQL already, such as what `printSql` gave in another process, and the files it reads. Never a user's. */
+export function printed(text: string, files: readonly string[] = []): Sql {
+  return { kind: "printed", text, files };
+}
+
+/** The paths of the files that a statement reads. */
+export function filesReadBy(node: Sql, found = new Set<string>()): Set<string> {
+  if (node.kind === "printed") for (const path of node.files) found.add(path);
+  else if (node.kind === "subquery") filesReadBy(node.query, found);
+  else if ("children" in node) for (const child of node.children) filesReadBy(child, found);
+  return found;
 }
 
 export function subquery(query: Sql): Sql {

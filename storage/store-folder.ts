@@ -1,19 +1,25 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { link, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { messageOf, PeriplusError } from "../rdf/index.ts";
+import { PeriplusError } from "../rdf/index.ts";
 import { type Claim, heldClaims, stakeClaim } from "./claims.ts";
 import { errorCode, syncFolder, writeDurably } from "./durable-files.ts";
-import { DEFAULT_ARRANGEMENT, FORMAT_VERSION, type Manifest, type Segment } from "./format.ts";
+import {
+  DEFAULT_ARRANGEMENT,
+  FORMAT_VERSION,
+  type Manifest,
+  SEGMENT_DESCRIPTOR,
+  SEGMENTS,
+  type Segment,
+} from "./format.ts";
 import { collectQueryScratch, QUERY_SCRATCH } from "./query-scratch.ts";
+import { damagedFile, readSealedJson, sealedJson } from "./sealed-json.ts";
 import { Snapshot } from "./snapshot.ts";
 
 export const MANIFESTS = "manifests";
-export const SEGMENTS = "segments";
 export const SCRATCH = "scratch";
 export const WRITERS = "writers";
 const READERS = "readers";
-export const SEGMENT_DESCRIPTOR = "segment.json";
 
 const OWN_ENTRIES = [MANIFESTS, SEGMENTS, SCRATCH, QUERY_SCRATCH, WRITERS, READERS, "lost+found", ".DS_Store"];
 const CANNOT_WRITE = ["EROFS", "EACCES", "EPERM", "ENOSPC"];
@@ -54,7 +60,7 @@ export class StoreFolder {
   latest(): Snapshot {
     for (;;) {
       const version = this.#newestVersion();
-      if (this.#latest?.version === version) return this.#latest;
+      if (version > 0 && this.#latest?.version === version) return this.#latest;
       try {
         this.#latest = this.#load(version);
         return this.#latest;
@@ -75,6 +81,12 @@ export class StoreFolder {
     }
   }
 
+  /** An empty manifest of version 0 says that any segments belong to a first write that has not been committed. */
+  async beginFirstWrite(): Promise<void> {
+    await writeDurably(this.#manifestPath(0), "");
+    await syncFolder(join(this.path, MANIFESTS));
+  }
+
   /** Makes a snapshot whose segments are already on disk the store's newest, atomically. */
   async publish({ version: previous, arrangement, segments }: Snapshot): Promise<Snapshot> {
     const version = previous + 1;
@@ -86,7 +98,7 @@ export class StoreFolder {
       segments: segments.map((segment) => segment.name),
     };
     const draft = join(this.path, SCRATCH, `manifest-${process.pid}.json`);
-    await writeDurably(draft, `${JSON.stringify(manifest, null, 2)}\n`);
+    await writeDurably(draft, sealedJson(manifest, 2));
     if (this.#newestVersion() !== previous) {
       throw new PeriplusError("locked", "Another process wrote to the store meanwhile; nothing was changed");
     }
@@ -100,16 +112,17 @@ export class StoreFolder {
   /** Removes the manifests and segments that no reader holds. Only the writer may call this. */
   async collectGarbage(): Promise<void> {
     collectQueryScratch(this.path);
-    const newest = this.#newestVersion();
+    const { version: newest } = this.latest();
     const held = new Set(heldClaims(join(this.path, READERS)).map(({ subject }) => Number(subject)));
     const needed = new Set<string>();
-    for (const version of this.#versions()) {
+    for (const version of this.#versions().filter((one) => one > 0)) {
       if (version !== newest && !held.has(version)) await rm(this.#manifestPath(version), { force: true });
       else for (const segment of this.#readManifest(version).segments) needed.add(segment);
     }
     for (const segment of readdirSync(join(this.path, SEGMENTS))) {
       if (!needed.has(segment)) await rm(join(this.path, SEGMENTS, segment), { recursive: true, force: true });
     }
+    await rm(this.#manifestPath(0), { force: true });
   }
 
   #claimReading(version: number): Claim | undefined {
@@ -137,30 +150,34 @@ export class StoreFolder {
   }
 
   #readManifest(version: number): Manifest {
-    const manifest = readJson<Manifest>(this.#manifestPath(version));
-    if (manifest.format !== FORMAT_VERSION) {
-      const versions = `format version ${manifest.format}, and this Periplus reads version ${FORMAT_VERSION}`;
+    return readSealedJson<Manifest>(this.#manifestPath(version), ({ format }) => {
+      if (format === FORMAT_VERSION) return;
+      if (!Number.isInteger(format)) throw damagedFile(this.#manifestPath(version), "it names no format version");
+      const versions = `format version ${format}, and this Periplus reads version ${FORMAT_VERSION}`;
       throw new PeriplusError("store", `The store at ${this.path} has ${versions}: upgrade Periplus`);
+    });
+  }
+
+  /** A store that has lost its manifest must not pass for empty: the next writer would clear its segments away. */
+  #checkIsEmpty(): void {
+    const hasSegments = () => readdirSync(join(this.path, SEGMENTS)).length > 0;
+    // Looked at twice, since a first write may fail and tidy up meanwhile.
+    if (hasSegments() && this.#versions().length === 0 && hasSegments()) {
+      throw damagedFile(join(this.path, MANIFESTS, "*.json"), "there are segments, but no manifest");
     }
-    return manifest;
   }
 
   #load(version: number): Snapshot {
-    if (version === 0) return new Snapshot(this.path, 0, DEFAULT_ARRANGEMENT, []);
+    if (version === 0) {
+      this.#checkIsEmpty();
+      return new Snapshot(this.path, 0, DEFAULT_ARRANGEMENT, []);
+    }
     const manifest = this.#readManifest(version);
     const segments = manifest.segments.map(
       (segment) =>
         this.#latest?.segments.find((known) => known.name === segment) ??
-        readJson<Segment>(join(this.path, SEGMENTS, segment, SEGMENT_DESCRIPTOR)),
+        readSealedJson<Segment>(join(this.path, SEGMENTS, segment, SEGMENT_DESCRIPTOR)),
     );
     return new Snapshot(this.path, version, manifest.arrangement, segments);
-  }
-}
-
-function readJson<T>(path: string): T {
-  try {
-    return JSON.parse(readFileSync(path, "utf8"));
-  } catch (error) {
-    throw new PeriplusError("store", `The store's file ${path} is damaged or missing: ${messageOf(error)}`);
   }
 }

@@ -3,13 +3,14 @@ import { mkdirSync } from "node:fs";
 import { mkdir, rm } from "node:fs/promises";
 import { join, posix } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { PeriplusError } from "../rdf/index.ts";
+import { messageOf, PeriplusError } from "../rdf/index.ts";
 import { type Claim, heldClaims, stakeClaim } from "./claims.ts";
 import { removeDrafts } from "./drafts.ts";
 import { syncFolder, writeDurably } from "./durable-files.ts";
-import type { Segment } from "./format.ts";
+import { SEGMENT_DESCRIPTOR, SEGMENTS, type Segment } from "./format.ts";
+import { sealedJson } from "./sealed-json.ts";
 import type { Snapshot } from "./snapshot.ts";
-import { SCRATCH, SEGMENT_DESCRIPTOR, SEGMENTS, type StoreFolder, WRITERS } from "./store-folder.ts";
+import { SCRATCH, type StoreFolder, WRITERS } from "./store-folder.ts";
 
 const LOCK_PATIENCE_MS = 10_000;
 
@@ -42,7 +43,7 @@ export class Transaction {
   async addSegment(segment: Segment): Promise<void> {
     const folder = join(this.snapshot.folder, SEGMENTS, segment.name);
     removeDrafts(folder);
-    await writeDurably(join(folder, SEGMENT_DESCRIPTOR), JSON.stringify(segment));
+    await writeDurably(join(folder, SEGMENT_DESCRIPTOR), sealedJson(segment));
     await syncFolder(folder);
     this.snapshot = this.snapshot.withSegments([...this.snapshot.segments, segment]);
   }
@@ -59,9 +60,12 @@ export async function transact<T>(
   work: (transaction: Transaction) => Promise<T>,
   signal?: AbortSignal,
 ): Promise<T> {
-  const lock = await lockForWriting(folder, signal);
+  const lock = await lockForWriting(folder, signal).catch((error) => {
+    throw explainedIfFull(error, folder.path);
+  });
   try {
     const before = folder.latest();
+    if (before.version === 0) await folder.beginFirstWrite();
     const transaction = new Transaction(before, signal);
     await mkdir(join(folder.path, SCRATCH), { recursive: true });
     const result = await work(transaction);
@@ -71,10 +75,21 @@ export async function transact<T>(
       await folder.publish(transaction.snapshot);
     }
     return result;
+  } catch (error) {
+    throw explainedIfFull(error, folder.path);
   } finally {
     await tidyUp(folder);
     lock.release();
   }
+}
+
+/** Node, DuckDB and the workers each report a full disk in their own way. */
+function explainedIfFull(error: unknown, path: string): unknown {
+  const isOurs = error instanceof PeriplusError && error.code !== "store" && error.code !== "input";
+  if (isOurs || !/\b(ENOSPC|EDQUOT)\b|No space left on device|Disk quota exceeded/.test(messageOf(error))) return error;
+  return new PeriplusError("store", `The disk is full, and ${path} is as it was: ${messageOf(error)}`, {
+    cause: error,
+  });
 }
 
 async function tidyUp(folder: StoreFolder): Promise<void> {

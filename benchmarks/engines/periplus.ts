@@ -48,7 +48,7 @@ export class Periplus {
   }
 
   measure(sparql: string, repeats: Repeats, options?: QueryOptions): Promise<Measurement> {
-    return measure((check) => this.run(sparql, repeats.limit, check, options), repeats);
+    return measure((check) => this.run(sparql, repeats.limit, check, options), { settles: true, ...repeats });
   }
 
   /** Gives the milliseconds that it took. */

@@ -25,6 +25,8 @@ export interface Repeats {
   runs: number;
   /** Milliseconds for one run. */
   limit: number;
+  /** The second run, which may fill caches and go another way than the first, is checked instead of timed. */
+  settles?: boolean;
 }
 
 /** Slow queries vary little: warm runs end after this many milliseconds, and a very slow query has none. */
@@ -69,12 +71,14 @@ async function drain(start: () => Promise<Chunks> | Chunks, take: (chunk: Uint8A
 }
 
 /** The first run is the cold time; the median of the others is the warm time. */
-export async function measure(run: Runner, { runs, limit }: Repeats): Promise<Measurement> {
+export async function measure(run: Runner, { runs, limit, settles }: Repeats): Promise<Measurement> {
   try {
     const first = await run(true);
     if (!first?.answer) return { status: "timed out", limit };
     const times: number[] = [];
     const repeats = first.ms < TOO_SLOW_TO_REPEAT ? runs : 0;
+    const second = settles && repeats > 0 ? await run(true) : first;
+    if (second && second.answer?.digest !== first.answer.digest) throw new Error("The second run gave another answer");
     for (let spent = 0; times.length < repeats && spent < REPEAT_BUDGET; ) {
       const repeat = await run(false);
       if (!repeat) break;

@@ -1,3 +1,4 @@
+import type { Dataset } from "../data/dataset.ts";
 import { SPINE_COLUMNS, spineDataset } from "../data/spine.ts";
 import { Oxigraph } from "../engines/oxigraph.ts";
 import { Periplus } from "../engines/periplus.ts";
@@ -10,6 +11,7 @@ import { count, size } from "../report/units.ts";
 import { labelledSelection, OTHER_JOINS, POINT_IN_POLYGON } from "./spine-questions.ts";
 
 const OXIGRAPH_LIMIT = 30_000;
+const LOAD_TURNS = 3;
 const OXIGRAPH_SHARE = 0.3;
 
 export async function spine(bench: Bench): Promise<void> {
@@ -34,17 +36,18 @@ export async function spine(bench: Bench): Promise<void> {
   findings.notes.push(`Periplus and its workers held at most ${size(periplus.queryPeak)} during the queries.`);
   await postgis.stop();
   await periplus.stop();
-  await compareWithOxigraph(bench, load);
+  await compareWithOxigraph(bench);
 }
 
 /** oxigraph has a 4 GB heap, so it gets a part of the data. It loads less data no slower, and searches it faster. */
-async function compareWithOxigraph(bench: Bench, whole: Load): Promise<void> {
+async function compareWithOxigraph(bench: Bench): Promise<void> {
   const { findings } = bench;
   const scale = bench.scale * OXIGRAPH_SHARE;
   const dataset = await spineDataset(scale);
   const triples = count(dataset.triples);
-  const [periplus, oxigraph] = [bench.using(new Periplus()), bench.using(new Oxigraph(findings))];
-  const [ours, theirs] = [await periplus.load(dataset), await oxigraph.load(dataset)];
+  const periplus = bench.using(new Periplus());
+  const ours = await periplus.load(dataset);
+  const { oxigraph, whole, theirs } = await loadInTurns(bench, dataset);
   tabulateLoads(findings, [whole, ours, theirs]);
   findings.atLeast("Load rate against oxigraph's", triplesPerSecond(whole) / triplesPerSecond(theirs), 3);
 
@@ -57,4 +60,19 @@ async function compareWithOxigraph(bench: Bench, whole: Load): Promise<void> {
   findings.checkAgreement(name, results);
   findings.atLeast("Speed against oxigraph: the selection", speedUp(results.Periplus, results.oxigraph), 30);
   tabulate(findings, `The selection on ${triples} triples`, [{ name, results }]);
+}
+
+/** Gives each engine's median load. Taking turns spreads the changes in a machine's speed over both. */
+async function loadInTurns(bench: Bench, part: Dataset) {
+  const dataset = await spineDataset(bench.scale);
+  const [ours, theirs]: Load[][] = [[], []];
+  for (;;) {
+    const [periplus, oxigraph] = [bench.using(new Periplus()), bench.using(new Oxigraph(bench.findings))];
+    ours.push(await periplus.load(dataset));
+    await periplus.stop();
+    theirs.push(await oxigraph.load(part));
+    const middle = (loads: Load[]) => loads.toSorted((a, b) => a.ms - b.ms)[loads.length >> 1];
+    if (ours.length === LOAD_TURNS) return { oxigraph, whole: middle(ours), theirs: middle(theirs) };
+    await oxigraph.stop();
+  }
 }

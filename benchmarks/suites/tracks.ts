@@ -1,4 +1,5 @@
 import type { Box } from "../../geometry/index.ts";
+import type { Optimisations } from "../../query/index.ts";
 import { GEO, GEOF, RDFS, XSD } from "../../rdf/index.ts";
 import { DEFAULT_ARRANGEMENT, type Layout } from "../../storage/index.ts";
 import { boxWkt } from "../data/shapes.ts";
@@ -14,7 +15,7 @@ import {
 } from "../harness/comparison.ts";
 import type { Bench } from "../harness/suite.ts";
 import { geometricMean, speedUp } from "../harness/timing.ts";
-import { count, figure, timeCell } from "../report/units.ts";
+import { count, figure, ratioCell, timeCell } from "../report/units.ts";
 
 const WINDOWS = [0.001, 0.01, 0.1, 0.4];
 const LIMIT = 60_000;
@@ -75,8 +76,8 @@ export async function tracks(bench: Bench): Promise<void> {
   const measured = [];
   for (const fleet of FLEETS) measured.push(await measureFleet(bench, fleet));
   const narrow = measured.flatMap((fleet) => fleet.narrow);
-  const gains = narrow.map(({ results }) => speedUp(results.Periplus, results.Unpruned));
-  findings.atLeast("A 1% window with pruning against without: geometric mean", geometricMean(gains), 10);
+  const gains = measured.flatMap((fleet) => fleet.gains);
+  findings.atLeast("A 1% window with pruning against without any: geometric mean", geometricMean(gains), 10);
   findings.atLeast("A 1% window against PostGIS: geometric mean", geometricMean(narrow.map(leadOverPostgis)), 1);
   findings.atMost(
     "A fixed window at ten times the history: the worse fleet",
@@ -85,8 +86,8 @@ export async function tracks(bench: Bench): Promise<void> {
   );
 }
 
-async function measureFleet(bench: Bench, fleet: Fleet): Promise<{ narrow: Comparison[]; growth: number }> {
-  const { findings, scale, runs } = bench;
+async function measureFleet(bench: Bench, fleet: Fleet) {
+  const { findings, scale } = bench;
   const dataset = await tracksDataset(fleet, scale);
   const periplus = bench.using(new Periplus());
   await periplus.load(dataset);
@@ -96,26 +97,38 @@ async function measureFleet(bench: Bench, fleet: Fleet): Promise<{ narrow: Compa
   const questions = WINDOWS.flatMap((share) => STARS.map((star) => windowQuestion(fleet, star, share)));
   const comparisons = await compareWithPostgis(bench, periplus, postgis, questions);
   await postgis.stop();
-  for (const { name, sparql, results } of comparisons) {
-    results.Unpruned = await periplus.measure(
-      sparql,
-      { runs: Math.min(runs, 2), limit: LIMIT },
-      { optimisations: { idRanges: false } },
-    );
-    findings.checkAgreement(name, results);
-  }
+  const narrow = comparisons.slice(STARS.length, STARS.length * 2);
   tabulate(findings, `Windows on ${count(dataset.triples)} ${fleet.name} triples`, comparisons);
+  const gains = await measurePruning(bench, fleet, periplus, narrow);
   const growth = await growthWithHistory(bench, fleet, periplus);
-  if (fleet === FLEETS[0]) await compareLayouts(bench, fleet, comparisons);
+  if (fleet === FLEETS[0]) await compareLayouts(bench, fleet, comparisons.slice(0, STARS.length * 3));
   await periplus.stop();
-  return { narrow: comparisons.slice(STARS.length, STARS.length * 2), growth };
+  return { narrow, gains, growth };
+}
+
+/** The spatial index prunes too, so each window is timed without id ranges, and then without either. */
+async function measurePruning({ findings }: Bench, fleet: Fleet, periplus: Periplus, windows: Comparison[]) {
+  const [rows, gains]: [string[][], number[]] = [[], []];
+  for (const { name, sparql, results } of windows) {
+    const without = (optimisations: Partial<Optimisations>) =>
+      periplus.measure(sparql, { runs: 2, limit: LIMIT, settles: false }, { optimisations });
+    const indexed = await without({ idRanges: false });
+    const unpruned = await without({ idRanges: false, spatialIndex: false });
+    findings.checkAgreement(name, { pruned: results.Periplus, indexed, unpruned });
+    const others = [indexed, unpruned].flatMap((other) => [timeCell(other), ratioCell(results.Periplus, other)]);
+    rows.push([name, timeCell(results.Periplus), ...others]);
+    gains.push(speedUp(results.Periplus, unpruned));
+  }
+  const columns = ["Query", "Pruned", "Spatial index alone", "Gain", "No pruning", "Gain"];
+  findings.table(`What pruning gains on ${fleet.name} data`, columns, rows);
+  return gains;
 }
 
 async function growthWithHistory(bench: Bench, fleet: Fleet, long: Periplus): Promise<number> {
   const short = bench.using(new Periplus());
   await short.load(await tracksDataset(fleet, bench.scale, SHORT_HISTORY));
   const { name, sparql } = windowQuestion(fleet, STARS[1], 0.1, SHORT_HISTORY);
-  const repeats = { runs: bench.runs * 3, limit: LIMIT };
+  const repeats = { runs: bench.runs * 5, limit: LIMIT };
   const results = { short: await short.measure(sparql, repeats), long: await long.measure(sparql, repeats) };
   await short.stop();
   bench.findings.checkAgreement(`${name} of the short history`, results);
@@ -130,15 +143,18 @@ async function compareLayouts(bench: Bench, fleet: Fleet, comparisons: Compariso
   const [layout] = LAYOUTS_COMPARED.filter((other) => other !== usual);
   const other = bench.using(new Periplus());
   await other.load(await tracksDataset(fleet, bench.scale), { layout });
-  const leads: number[] = [];
+  const [cold, warm]: number[][] = [[], []];
   for (const { name, sparql, results } of comparisons) {
     const measured = await other.measure(sparql, { runs: bench.runs, limit: LIMIT });
     bench.findings.checkAgreement(name, { [usual]: results.Periplus, [layout]: measured });
-    leads.push(speedUp(results.Periplus, measured));
+    warm.push(speedUp(results.Periplus, measured));
+    if (results.Periplus.status === "done" && measured.status === "done")
+      cold.push(measured.cold / results.Periplus.cold);
   }
   await other.stop();
-  const lead = figure(geometricMean(leads));
+  const [first, later] = [cold, warm].map((leads) => figure(geometricMean(leads)));
   bench.findings.notes.push(
-    `On the ${fleet.name} windows the default layout, ${usual}, is ${lead}× as fast as ${layout}, in geometric mean.`,
+    `On the ${fleet.name} windows of up to 10% the default layout, ${usual}, is ${first}× as fast as ${layout} on the ` +
+      `first run and ${later}× when warm, in geometric mean.`,
   );
 }

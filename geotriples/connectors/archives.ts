@@ -1,10 +1,10 @@
-import { mkdirSync } from "node:fs";
+import { mkdirSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { crc32 } from "node:zlib";
 import type { Entry, Options, ZipFile } from "yauzl";
-import { contentsOf } from "../../loader/index.ts";
+import { checkExpansion, contentsOf } from "../../loader/index.ts";
 import { messageOf } from "../../rdf/index.ts";
 import { defineTask } from "../../workers/index.ts";
 import { inputError } from "../problems.ts";
@@ -45,6 +45,14 @@ export async function namesInZip(path: string): Promise<string[]> {
 
 /** Unpacks into the folder `output`, and tells the names of the files. */
 export const unzip = defineTask("geotriples.unzip", async ({ path, label, output }: Unpacking) => {
+  const refuse = (error: unknown) => {
+    throw inputError(`Cannot unpack ${label}: ${messageOf(error)}`);
+  };
+  let declared = 0;
+  await forEachEntry(path, async ({ uncompressedSize }) => {
+    declared += uncompressedSize;
+  }).catch(refuse);
+  checkExpansion(label, statSync(path).size, declared);
   const names: string[] = [];
   await forEachEntry(path, async (entry, zip) => {
     const target = join(output, entry.fileName);
@@ -59,8 +67,6 @@ export const unzip = defineTask("geotriples.unzip", async ({ path, label, output
     });
     if (checksum !== entry.crc32) throw new Error(`${entry.fileName} is damaged`);
     names.push(entry.fileName);
-  }).catch((error) => {
-    throw inputError(`Cannot unpack ${label}: ${messageOf(error)}`);
-  });
+  }).catch(refuse);
   return names.sort();
 });

@@ -1,15 +1,21 @@
 // A triple does not say which run wrote it, so each run leaves a record of its links beside the store's segments.
 // The linkset names its record, and so the commit that publishes the one also puts the other in force.
+
 import { randomBytes } from "node:crypto";
-import { copyFile, link, mkdir, readdir, readFile, rm } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { copyFile, link, mkdir, readdir, rename, rm } from "node:fs/promises";
 import { basename, join, relative } from "node:path";
 import {
   dictionaryFiles,
   dictionaryRows,
-  errorCode,
+  LINK_RECORD_DESCRIPTOR,
+  LINK_RECORDS,
   readParquet,
+  readSealedJson,
   type Snapshot,
   type Sql,
+  type StoredFile,
+  sealedJson,
   sealFile,
   sql,
   subquery,
@@ -18,29 +24,35 @@ import {
 } from "../../storage/index.ts";
 import { type LinkTable, namedPairs } from "../link-table.ts";
 
-const RECORDS = "linksets";
-const DESCRIPTOR = "record.json";
 const RECORD_NAME = /^[0-9a-f]{24}$/;
 
 export interface LinkRecord extends LinkTable {
   name: string;
   /** The dictionary files that its ids come from. While the store has them all, the ids are still the store's. */
   origins: string[];
+  files: StoredFile[];
 }
 
 /** Ids change when segments are merged. Hard links to the dictionary keep them readable, and cost nothing until then. */
-export async function saveRecord({ folder: store }: Snapshot, table: LinkTable): Promise<LinkRecord> {
+export async function saveRecord(snapshot: Snapshot, table: LinkTable): Promise<LinkRecord> {
+  const store = snapshot.folder;
   const name = randomBytes(12).toString("hex");
-  const folder = join(store, RECORDS, name);
+  const folder = join(store, LINK_RECORDS, name);
   await mkdir(folder, { recursive: true });
   const dictionaries = [...new Set([...table.subjects, ...table.objects])];
   const nameOf = (path: string) =>
     path === table.pairs ? "pairs.parquet" : `names-${dictionaries.indexOf(path)}.parquet`;
+  const stored = new Map(dictionaryFiles(snapshot).map((file) => [snapshot.pathOf(file), file]));
+  const files: StoredFile[] = [];
   for (const path of [table.pairs, ...dictionaries]) {
     const kept = join(folder, nameOf(path));
-    const copy = () => copyFile(path, kept).then(() => sealFile(folder, nameOf(path)));
-    await link(path, kept).catch(copy);
-    if (!relative(store, path).startsWith("segments")) await sealFile(folder, nameOf(path));
+    const known = await link(path, kept).then(
+      () => stored.get(path),
+      () => copyFile(path, kept),
+    );
+    files.push(
+      known ? { path: nameOf(path), bytes: known.bytes, crc32: known.crc32 } : await sealFile(folder, nameOf(path)),
+    );
   }
   const record: LinkRecord = {
     name,
@@ -48,9 +60,13 @@ export async function saveRecord({ folder: store }: Snapshot, table: LinkTable):
     subjects: table.subjects.map(nameOf),
     objects: table.objects.map(nameOf),
     origins: dictionaries.map((path) => relative(store, path)),
+    files,
   };
-  await writeDurably(join(folder, DESCRIPTOR), JSON.stringify(record));
-  for (const changed of [folder, join(store, RECORDS), store]) await syncFolder(changed);
+  // `periplus check` reads every record that it finds, so none may be seen half written.
+  const draft = join(folder, "draft.json");
+  await writeDurably(draft, sealedJson(record));
+  await rename(draft, join(folder, LINK_RECORD_DESCRIPTOR));
+  for (const changed of [folder, join(store, LINK_RECORDS), store]) await syncFolder(changed);
   return placedIn(folder, record);
 }
 
@@ -65,21 +81,18 @@ function placedIn(folder: string, record: LinkRecord): LinkRecord {
 }
 
 /** Undefined if the store has no such record, as when the linkset was exported from another. */
-export async function readRecord(snapshot: Snapshot, name: string): Promise<LinkRecord | undefined> {
-  if (!RECORD_NAME.test(name)) return undefined;
-  const folder = join(snapshot.folder, RECORDS, name);
-  try {
-    return placedIn(folder, JSON.parse(await readFile(join(folder, DESCRIPTOR), "utf8")));
-  } catch (error) {
-    if (errorCode(error) === "ENOENT") return undefined;
-    throw error;
-  }
+export function readRecord(snapshot: Snapshot, name: string): LinkRecord | undefined {
+  const folder = join(snapshot.folder, LINK_RECORDS, name);
+  const descriptor = join(folder, LINK_RECORD_DESCRIPTOR);
+  return RECORD_NAME.test(name) && existsSync(descriptor) ? placedIn(folder, readSealedJson(descriptor)) : undefined;
 }
 
 export async function removeRecords(storeFolder: string, isObsolete: (name: string) => boolean): Promise<void> {
-  const names = await readdir(join(storeFolder, RECORDS)).catch(() => []);
+  const names = await readdir(join(storeFolder, LINK_RECORDS)).catch(() => []);
   for (const name of names.filter((one) => RECORD_NAME.test(one) && isObsolete(one))) {
-    await rm(join(storeFolder, RECORDS, name), { recursive: true, force: true });
+    // The descriptor goes first, so that what a crash leaves is no record.
+    await rm(join(storeFolder, LINK_RECORDS, name, LINK_RECORD_DESCRIPTOR), { force: true });
+    await rm(join(storeFolder, LINK_RECORDS, name), { recursive: true, force: true });
   }
 }
 

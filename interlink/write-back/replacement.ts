@@ -47,9 +47,8 @@ export async function retireEarlierRun(
 
   const inGraph = mentions.filter(({ g }) => g === graphId);
   const own = inGraph.filter(({ s }) => s === ids.get(linkset));
-  const recordsOf = async (chosen: typeof mentions) =>
-    (await Promise.all(chosen.map(({ name }) => readRecord(snapshot, name)))).filter((record) => record !== undefined);
-  const [earlier, others] = [await recordsOf(own), await recordsOf(inGraph.filter((one) => !own.includes(one)))];
+  const recordsOf = (chosen: typeof mentions) => chosen.flatMap(({ name }) => readRecord(snapshot, name) ?? []);
+  const [earlier, others] = [recordsOf(own), recordsOf(inGraph.filter((one) => !own.includes(one)))];
   const stale = staleLinks(snapshot, graphId, earlier, [next, ...others]);
   const removed = await session.write(sql`CREATE TEMP TABLE stale AS ${stale}`);
   const subjects = nodesOf(linkset).flatMap((iri) => ids.get(iri) ?? []);

@@ -13,8 +13,7 @@ export interface QueryDatabaseSettings {
 export async function openQueryDatabase({ folders, ...settings }: QueryDatabaseSettings): Promise<Database> {
   const database = await Database.open({
     ...settings,
-    // DuckDB checks a path as `readParquet` writes it, with its wildcards escaped, and again as it is.
-    confinedTo: folders.flatMap((path) => [path, path.replace(/[*?[]/g, "[$&]")]),
+    confinedTo: folders,
     keepJoinOrder: true,
   });
   await database.withSession((session) => session.run(SQL_MACROS));

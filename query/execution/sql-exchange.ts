@@ -1,5 +1,5 @@
 // Runs the exchanges of a distributed statement: rows go from one stage to the next as Parquet files.
-import { list, name, printed, printSql, readParquet, type Sql, sql } from "../../storage/index.ts";
+import { filesReadBy, list, name, printed, printSql, readParquet, type Sql, sql } from "../../storage/index.ts";
 import { runAll } from "../../workers/index.ts";
 import type { Exchange } from "../translator/index.ts";
 import { runShard, type WrittenRows, writeRows } from "./sql-task.ts";
@@ -50,7 +50,13 @@ async function columnsOf({ session }: StageSetting, from: Sql, { isWanted }: Exc
 function runTasks(setting: StageSetting, queries: readonly Sql[]): Promise<WrittenRows[]> {
   const { storeFolder: folder, executor, signal, scratchPath, cacheBytes } = setting;
   const memory = Math.max(LEAST_TASK_MEMORY, executor.taskMemory ? executor.taskMemory / 2 : cacheBytes * 2);
-  const inputs = queries.map((query) => ({ folder, query: printSql(query), output: scratchPath(), memory }));
+  const inputs = queries.map((query) => ({
+    folder,
+    query: printSql(query),
+    paths: [...filesReadBy(query)],
+    output: scratchPath(),
+    memory,
+  }));
   return runAll(executor, runShard, inputs, { signal });
 }
 

@@ -11,6 +11,8 @@ export interface ShardQuery {
   /** The store's, which is all that the query can read or write. */
   folder: string;
   query: string;
+  /** The files that it reads. */
+  paths: string[];
   /** What the path of its file starts with. */
   output: string;
   /** Bytes that DuckDB may hold before it spills. */
@@ -37,18 +39,21 @@ const databases = new LRUCache<string, Promise<Database>>({
 });
 
 /** Writes the rows of a query to a Parquet file. */
-export const runShard = defineTask<ShardQuery, WrittenRows>("query.sql", async ({ folder, query, output, memory }) => {
-  const run = randomBytes(6).toString("hex");
-  const spillFolder = join(tmpdir(), `periplus-spill-${run}`);
-  const opening = databases.get(folder) ?? openQueryDatabase({ memory, threads: 1, spillFolder, folders: [folder] });
-  databases.set(folder, opening);
-  const database = await opening.catch((error) => {
-    databases.delete(folder);
-    throw error;
-  });
-  // Two runs may give different rows (LIMIT, RAND), so each has its own file, and one that is in use never changes.
-  return database.withSession((session) => writeRows(session, printed(query), `${output}-${run}`));
-});
+export const runShard = defineTask<ShardQuery, WrittenRows>(
+  "query.sql",
+  async ({ folder, query, paths, output, memory }) => {
+    const run = randomBytes(6).toString("hex");
+    const spillFolder = join(tmpdir(), `periplus-spill-${run}`);
+    const opening = databases.get(folder) ?? openQueryDatabase({ memory, threads: 1, spillFolder, folders: [folder] });
+    databases.set(folder, opening);
+    const database = await opening.catch((error) => {
+      databases.delete(folder);
+      throw error;
+    });
+    // Two runs may give different rows (LIMIT, RAND), so each has its own file, and one that is in use never changes.
+    return database.withSession((session) => writeRows(session, printed(query, paths), `${output}-${run}`));
+  },
+);
 
 export async function writeRows(session: Session, query: Sql, path: string): Promise<WrittenRows> {
   // A dictionary would take -0.0 for 0.0.

@@ -3,7 +3,7 @@ import { type IdRange, readParquet, sql, writeScratchTable } from "../../storage
 import { runAll } from "../../workers/index.ts";
 import type { StageResult, TimedSide } from "../translator/index.ts";
 import { joinTimed, type TimedJoinJob, type TimedSlice } from "./timed-join-task.ts";
-import { executorFor, type StageSetting } from "./worker-stages.ts";
+import { executorFor, partitionsOf, type StageSetting } from "./worker-stages.ts";
 
 /** How many solutions of either side one task holds. */
 const MOST_ROWS = 100_000;
@@ -59,8 +59,6 @@ async function writeSide(
   const [path, times] = [scratchPath(), scratchPath()];
   const rows = await writeScratchTable(session, path, inputs);
   await writeScratchTable(session, times, side.times);
-  const partitions = snapshot
-    .geometryFiles()
-    .map((file) => ({ table: snapshot.pathOf(file), index: snapshot.pathOf(file.index), firstRid: file.rids[0] }));
+  const partitions = partitionsOf(snapshot);
   return { program, inputCount, cacheBytes, partitions, times, inputs: { path, by: "key", first: 0, end: rows } };
 }

@@ -55,6 +55,14 @@ export function executorFor({ distribution, thresholds, executor, localPool }: S
   return isLarge || distribution === "always" ? executor : localPool;
 }
 
+function partitionOf(snapshot: Snapshot, file: GeometryFile): StoredPartition {
+  return { table: snapshot.pathOf(file), index: snapshot.pathOf(file.index), firstRid: file.rids[0] };
+}
+
+export function partitionsOf(snapshot: Snapshot): StoredPartition[] {
+  return snapshot.geometryFiles().map((file) => partitionOf(snapshot, file));
+}
+
 const FEWEST_SLICE_ROWS = 32;
 const MOST_SLICE_ROWS = 50_000;
 
@@ -150,13 +158,13 @@ export class WorkerStages {
     });
   }
 
-  #partition(file: GeometryFile): StoredPartition {
-    const { snapshot } = this.setting;
-    return { table: snapshot.pathOf(file), index: snapshot.pathOf(file.index), firstRid: file.rids[0] };
-  }
-
   #storedPart(file: GeometryFile) {
-    return { kind: "stored" as const, ...this.#partition(file), box: file.box, hasEmpty: file.hasEmpty };
+    return {
+      kind: "stored" as const,
+      ...partitionOf(this.setting.snapshot, file),
+      box: file.box,
+      hasEmpty: file.hasEmpty,
+    };
   }
 
   /** Writes a computation's inputs, and shares them out. An aggregate's are shared by key, so no group is split. */
@@ -173,7 +181,7 @@ export class WorkerStages {
       ? await session.rows<{ end: number }>(sql`SELECT coalesce(max(key), 0) + 1 AS "end" FROM ${readParquet([path])}`)
       : [{ end: Math.max(rows, 1) }];
     const step = Math.ceil(end / Math.max(1, Math.ceil(rows / even)));
-    const partitions = snapshot.geometryFiles().map((file) => this.#partition(file));
+    const partitions = partitionsOf(snapshot);
     const slices = Array.from(
       { length: Math.ceil(end / step) },
       (_, at): ProgramSlice => ({

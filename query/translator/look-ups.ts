@@ -1,15 +1,17 @@
-// After the index has answered, the rest of a spatial query is usually a star of patterns to follow from each match.
-// Ids are dense, so in a cached block of a pattern's table that is an array look-up, where SQL would read the block
-// and build a hash table anew.
+// Once the index or one pattern has found some solutions, the rest of a query is often a star of patterns to follow
+// from each. Ids are dense, so in a cached block of a pattern's table that is an array look-up, where SQL would read
+// the block and build a hash table anew.
+
 import { Kind } from "../../rdf/index.ts";
-import { type IdRange, list, NULL, type Sql, sql, subquery, within } from "../../storage/index.ts";
+import { type IdRange, idsIn, list, NULL, type Sql, sql, subquery, within } from "../../storage/index.ts";
 import type { Expression } from "../algebra.ts";
 import { isVolatile, variablesIn } from "../algebra-walk.ts";
 import { type Comparison, constantComparisonOf } from "../comparisons.ts";
 import type { RowSyntax } from "../results/index.ts";
-import type { PendingJoin } from "./join-order.ts";
+import type { Context } from "./context.ts";
+import { type PendingJoin, planJoin } from "./join-order.ts";
 import { keyTerm } from "./materialising.ts";
-import type { Operand, PatternTable } from "./operand.ts";
+import { type Operand, operandOf, type PatternTable } from "./operand.ts";
 import { outputTermOf } from "./output.ts";
 import { ONE_SOLUTION, type Relation, termIn, withTerms } from "./relation.ts";
 import { statementKey } from "./statement-key.ts";
@@ -44,6 +46,8 @@ export interface LookUpPlan {
   lookUps: LookUp[];
   /** What is left for SQL. */
   start: PendingJoin;
+  /** An estimate of the start's. */
+  solutions: number;
   /** The variables that the look-ups bind, as far as the zones tell where their ids lie. */
   reached: Relation;
   /** An estimate of the size of the blocks that they need. */
@@ -52,31 +56,52 @@ export interface LookUpPlan {
 
 /** Parquet is about this many times smaller than text. */
 const EXPANSION = 4;
+const BYTES_A_KEY = 4;
 const BYTES_A_ROW = 24;
 /** Whole blocks of longer texts would take longer to make than the few that are wanted. */
 const LONGEST_TEXTS = 256;
 
-/** Undefined unless the join has an answer from the index, and every pattern and filter after it can do without SQL. */
-export function planLookUps(join: PendingJoin, outputs: readonly string[], syntax: RowSyntax): LookUpPlan | undefined {
-  const fixed = join.operands.filter((operand) => !operand.patterns);
-  const isEmpty = join.operands.some((operand) => operand.rows === 0);
-  if (isEmpty || !fixed.some((operand) => operand.isFromIndex) || !fixed.every(({ relation }) => relation))
-    return undefined;
+/** Undefined unless the join has a start, after which every pattern and filter can do without SQL. */
+export async function planLookUps(
+  context: Context,
+  join: PendingJoin,
+  outputs: readonly string[],
+  syntax: RowSyntax,
+): Promise<LookUpPlan | undefined> {
+  const operands = await withStart(context, join);
+  if (!operands) return undefined;
+  const fixed = operands.filter((operand) => !operand.patterns);
   const isFixed = (name: string) => fixed.some(({ variables }) => variables.includes(name));
   const early = join.filters.filter((filter) => !isVolatile(filter) && variablesIn(filter).every(isFixed));
   const late = join.filters.filter((filter) => !early.includes(filter));
-  const planner = new Planner(join.operands, late, outputs, syntax);
+  const planner = new Planner(context.snapshot.nextId, operands, late, outputs, syntax);
   if (!planner.planAll()) return undefined;
   const { lookUps, reached, bytes } = planner;
   const isBound = (name: string) => join.operands.some(({ certain }) => certain.includes(name));
   const start = { ...join, operands: fixed, filters: early };
-  return outputs.every(isBound) ? { lookUps, start, reached, bytes } : undefined;
+  return outputs.every(isBound)
+    ? { lookUps, start, solutions: planJoin(start, fixed).rows, reached, bytes }
+    : undefined;
+}
+
+/** The operands, of which those without patterns are the start: the index's answer, or else the best pattern. */
+async function withStart({ thresholds }: Context, join: PendingJoin): Promise<Operand[] | undefined> {
+  const { operands } = join;
+  if (operands.some(({ rows, patterns, relation }) => rows === 0 || !(patterns ?? relation))) return undefined;
+  if (operands.some(({ isFromIndex }) => isFromIndex)) return operands;
+  if (operands.length < 2 || !operands.every(({ patterns }) => patterns)) return undefined;
+  const { runs } = planJoin(join, operands);
+  const [first] = runs[0];
+  if (runs.length > 1 || planJoin(join, [first]).rows < thresholds.manyNodeRows) return undefined;
+  const start = operandOf(await first.open());
+  return start.rows > 0 ? [start, ...operands.filter((operand) => operand !== first)] : undefined;
 }
 
 class Planner {
   readonly lookUps: LookUp[] = [];
   reached: Relation;
   bytes = 0;
+  readonly #everyNode: readonly IdRange[];
   readonly #outputs: readonly string[];
   readonly #syntax: RowSyntax;
   /** The variables of every pattern and of every other operand. */
@@ -85,11 +110,13 @@ class Planner {
   #filters: readonly Expression[];
 
   constructor(
+    nodeCount: number,
     operands: readonly Operand[],
     filters: readonly Expression[],
     outputs: readonly string[],
     syntax: RowSyntax,
   ) {
+    this.#everyNode = [[0, nodeCount]];
     this.#outputs = outputs;
     this.#syntax = syntax;
     this.#filters = filters;
@@ -145,9 +172,11 @@ class Planner {
       return sql`SELECT ${list(columns)} FROM ${subquery(sql`FROM ${relation.from}`)}`;
     };
     const identity = statementKey([select(whole)]);
+    const expected = termIn(this.reached, key).ranges ?? this.#everyNode;
+    this.bytes += idsIn(expected) * BYTES_A_KEY;
     this.lookUps.push({
       key,
-      expected: termIn(this.reached, key).ranges ?? [],
+      expected,
       ids,
       texts,
       tests: tested.map(({ comparisons }) => comparisons),

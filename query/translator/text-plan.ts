@@ -1,5 +1,5 @@
 // A result that is wanted as text can be put together from cached blocks: of the dictionary for its nodes, and of the
-// tables for the patterns that follow a spatial search. DuckDB still makes the text of every term.
+// tables for the patterns that follow its start. DuckDB still makes the text of every term.
 import {
   dictionaryFiles,
   dictionaryRows,
@@ -57,9 +57,8 @@ export async function translateToText(
   const plain = context.optimisations.idRanges && context.optimisations.planner ? plainJoinOf(operation) : undefined;
   if (!plain) return fromSolutions(context, await context.translate(operation), request);
   const { join } = await startJoin(context, plain.group, []);
-  const planned = planLookUps(join, request.variables, request.syntax);
-  const solutions = Math.max(0, ...join.operands.map(({ isFromIndex, rows }) => (isFromIndex ? rows : 0)));
-  if (planned && planned.lookUps.length > 0 && pays(context, request, planned, solutions)) {
+  const planned = await planLookUps(context, join, request.variables, request.syntax);
+  if (planned && planned.lookUps.length > 0 && pays(context, request, planned)) {
     const start = await finishJoin(context, planned.start);
     if (start.rows === 0) return { solutions: start };
     return { plan: { ...(await planOf(context, start, planned, request)), limit: plain.limit } };
@@ -85,7 +84,7 @@ async function fromSolutions(context: Context, solutions: Relation, request: Tex
   const isWorthIt =
     suits &&
     solutions.rows >= thresholds.manyNodeRows &&
-    pays(context, request, { reached: solutions, lookUps: [], bytes: 0 }, solutions.rows);
+    pays(context, request, { reached: solutions, lookUps: [], solutions: solutions.rows, bytes: 0 });
   return isWorthIt
     ? { plan: await planOf(context, solutions, { lookUps: [], reached: solutions }, request) }
     : { solutions };
@@ -99,8 +98,7 @@ function isEncoded(term: Term): boolean {
 function pays(
   context: Context,
   { variables, syntax, capacity, admits }: TextRequest,
-  { reached, lookUps, bytes }: Omit<LookUpPlan, "start">,
-  solutions: number,
+  { reached, lookUps, solutions, bytes }: Omit<LookUpPlan, "start">,
 ): boolean {
   const nodes = variables.filter((variable) => isEncoded(termIn(reached, variable)));
   const decodings = nodes.map((variable) => dictionaryLookUp(context, variable, reached, syntax));

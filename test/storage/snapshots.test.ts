@@ -26,7 +26,7 @@ test("small updates merge by themselves, and a second handle on the store sees e
   const other = await Store.open(store.path);
   for (let n = 0; n < 12; n++) {
     await (n % 2 ? store : other).update(`INSERT DATA { <a:s> <a:p> ${n} } ; DELETE DATA { <a:s> <a:p> ${n - 2} }`);
-    expect((await store.info()).segments).toBeLessThan(4);
+    expect((await store.info()).segments).toBeLessThan(8);
   }
   expect(await linesOf(other, "SELECT ?o { ?s ?p ?o } ORDER BY ?o")).toEqual([
     '"10"^^xsd:integer',

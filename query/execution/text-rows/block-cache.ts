@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { viewOf } from "../../../geometry/index.ts";
-import { ByteBuffer, bytesOf, doublesOf, type IdRange, type Session, meetsAny, endToEnd, type PackedBytes } from "../../../storage/index.ts";
+import { bytesOf, doublesOf, type IdRange, type Session, meetsAny, endToEnd, type PackedBytes } from "../../../storage/index.ts";
 import type { LookUp } from "../../translator/index.ts";
 
 /** About two row groups of a table, since features and their geometries take turns in the order of ids. */

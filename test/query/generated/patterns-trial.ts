@@ -1,4 +1,7 @@
 // One trial: a dataset in each layout, then rounds of queries with updates in between.
+
+import { json } from "node:stream/consumers";
+import { factory } from "../../../index.ts";
 import { LAYOUTS } from "../../../storage/index.ts";
 import { FINELY_DIVIDED, PREFIXES, PROLOGUE, removeTestStore, storeWith } from "../test-store.ts";
 import { Chance } from "./chance.ts";
@@ -14,6 +17,7 @@ const AS_IF_LARGE = { largeTable: 0, keysPassedOn: 0, manyComparisons: 0 };
 const SETTINGS = [
   {},
   { optimisations: { planner: false } },
+  { asText: true, thresholds: { manyNodeRows: 0 } },
   { thresholds: AS_IF_LARGE },
   { thresholds: { ...AS_IF_LARGE, fewSolutions: 2, fewSteps: 0 } },
 ];
@@ -34,10 +38,22 @@ function linesOfAnswer(answer, { text, sortedBy }: Request): string[] {
   return sortedBy ? lines : lines.sort();
 }
 
+/** Read twice, since only a second query has its result put together from cached blocks. */
+async function solutionsInText(result) {
+  await json(result.serialize("json"));
+  const termOf = ({ type, value, datatype, "xml:lang": language }) => {
+    if (type !== "literal") return type === "uri" ? factory.namedNode(value) : factory.blankNode(value);
+    return factory.literal(value, language ?? (datatype && factory.namedNode(datatype)));
+  };
+  const { results } = await json(result.serialize("json"));
+  return results.bindings.map((row) => new Map(Object.entries(row).map(([name, term]) => [name, termOf(term)])));
+}
+
 async function answerOf(store, request: Request, setting): Promise<string[]> {
   const { text, unionDefaultGraph } = request;
   try {
     const result = await store.query(text, { prefixes: PREFIXES, unionDefaultGraph, ...setting });
+    if (setting.asText && result.form === "select") return linesOfAnswer(await solutionsInText(result), request);
     return linesOfAnswer(result.form === "ask" ? result.value : await result.toArray(), request);
   } catch (error) {
     return [String(error)];
