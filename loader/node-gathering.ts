@@ -76,7 +76,8 @@ async function keepNodes(exchange: Exchange, mentions: Sql, { hasTimes, hasAlias
   if (!hasAliases) return exchange.define("nodes", nodesOf(mentions));
   await exchange.keep("shared-hashes", sql`SELECT hash FROM ${mentions} GROUP BY hash HAVING count(*) > 1`);
   const shared = exchange.own("shared-hashes");
-  const doubtful = subquery(sql`FROM ${mentions} SEMI JOIN ${shared} USING (hash)`);
+  await exchange.keep("doubtful", sql`FROM ${mentions} SEMI JOIN ${shared} USING (hash)`);
+  const doubtful = exchange.own("doubtful");
   const earliest = (column: Sql) => (hasTimes ? sql`min(${column})` : sql`NULL::DOUBLE`);
   await exchange.keep(
     "grouped",

@@ -90,14 +90,14 @@ function zonesOf([firstId, lastId]: IdRange): Zone[] {
   });
 }
 
-/** Writes the lookup files of one range of hashes, and to `output` the (key, id) of one batch in key order. */
+/** Writes the lookup files of one range of hashes, and to `output` the (key, id) of one batch, chunk after chunk. */
 export const indexNodes = defineStage(
   "loader.index-nodes",
   async (exchange, input: Outline & Destination & { nextId: number; output: string }): Promise<LookupFile[]> => {
     const { session, part, parts } = exchange;
     const old = input.hasOldNodes ? sql`UNION ALL FROM ${exchange.received("old-ids")}` : sql``;
     const ids = subquery(sql`FROM ${exchange.received("new-ids")} ${old}`);
-    const mapping = sql`SELECT key, id FROM ${ids} ORDER BY key`;
+    const mapping = sql`SELECT key, id FROM ${ids} ORDER BY (key // ${KEYS_PER_CHUNK})::INTEGER`;
     await writeOnce(input.output, (draft) => writeScratchTable(session, draft, mapping));
     const block = Math.min(Math.ceil(input.nextId / WEIGHED_BLOCKS), LARGEST_BLOCK);
     const weights = sql`

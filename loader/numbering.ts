@@ -50,7 +50,7 @@ export interface Numbering {
   lookup: LookupFile[];
   /** The bytes of triples by subject, for runs of ids in their order. */
   weights: { firstId: number; bytes: number }[];
-  /** For each chunk, a file in key order that has the (key, id) of all its nodes. */
+  /** For each chunk, a file that has the (key, id) of all its nodes. */
   mappingPaths: string[];
 }
 

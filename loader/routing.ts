@@ -54,16 +54,19 @@ function idsByKey({ chunk, chunkNumber, mappingPath }: Routing): Promise<Float64
   const inChunk = within(sql`key`, [base + 1, base + chunk.nodeCount]);
   return withTaskSession(async (session) => {
     const ids = new Float64Array(chunk.nodeCount + 1).fill(DEFAULT_GRAPH);
-    let key = 1;
-    for await (const rows of session.chunks(
-      sql`SELECT id::DOUBLE FROM ${readParquet([mappingPath])} WHERE ${inChunk}`,
-    )) {
-      ids.set(doublesOf(rows, 0), key);
-      key += rows.rowCount;
+    let found = 0;
+    const mapping = sql`SELECT (key - ${base})::DOUBLE, id::DOUBLE FROM ${readParquet([mappingPath])} WHERE ${inChunk}`;
+    for await (const rows of session.chunks(mapping)) {
+      setByKey(ids, doublesOf(rows, 0), doublesOf(rows, 1));
+      found += rows.rowCount;
     }
-    if (key !== ids.length) throw new Error(`Not every node of ${chunk.nodes} has an id`);
+    if (found !== chunk.nodeCount) throw new Error(`Not every node of ${chunk.nodes} has an id`);
     return ids;
   });
+}
+
+function setByKey(target: Float64Array, keys: Float64Array, values: Float64Array): void {
+  for (let at = 0; at < keys.length; at++) target[keys[at] | 0] = values[at];
 }
 
 /**

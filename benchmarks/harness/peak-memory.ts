@@ -1,6 +1,6 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 
-const SAMPLE_EVERY_MS = 50;
+const SAMPLE_EVERY_MS = 100;
 
 /**
  * The most resident memory, in bytes, that a process and its descendants held together while `work` ran.
@@ -22,12 +22,12 @@ function treeBytes(pid: number): number {
     const kilobytes = /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1] ?? 0;
     return childrenOf(pid).reduce((sum, child) => sum + treeBytes(child), Number(kilobytes) * 1024);
   } catch {
-    // The process, or one of its threads, has just ended.
+    // The process has just ended.
     return 0;
   }
 }
 
+/** Node starts processes from its main thread. Asking every thread would take a tenth of a core from the engine. */
 function childrenOf(pid: number): number[] {
-  const lists = readdirSync(`/proc/${pid}/task`).map((id) => readFileSync(`/proc/${pid}/task/${id}/children`, "utf8"));
-  return lists.join(" ").match(/\d+/g)?.map(Number) ?? [];
+  return readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").match(/\d+/g)?.map(Number) ?? [];
 }
