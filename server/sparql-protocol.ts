@@ -9,7 +9,6 @@ import { FORM } from "./parameters.ts";
 import { checkCharset, mediaTypeOf } from "./request-body.ts";
 import { sendServiceDescription } from "./service-description.ts";
 import { sendResult } from "./streaming.ts";
-import { prefixesUsedIn } from "./used-prefixes.ts";
 
 const DIRECT_TYPES = new Map([
   ["application/sparql-query", "query"],
@@ -70,7 +69,7 @@ async function admitQuery(exchange: Exchange): Promise<{ sparql: string; options
   const sparql = exchange.parameters.required("query");
   const options = optionsOf(exchange, "default-graph-uri", "named-graph-uri");
   await exchange.beginRead();
-  return { sparql, options: { ...options, prefixes: prefixesUsedIn(sparql, options.prefixes) } };
+  return { sparql, options };
 }
 
 export async function runUpdate(exchange: Exchange, sparql: string, status = 204): Promise<void> {

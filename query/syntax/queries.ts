@@ -24,7 +24,9 @@ import { MisplacedText } from "./syntax-error.ts";
 import { convertTriples } from "./triples.ts";
 
 export function namesFor(source: string, { base, prefixes = {} }: QueryOptions): Names {
-  return new Names(source, base, new Map(Object.entries(prefixes)));
+  // A graph result declares the query's prefixes, and should not begin with all those that the query never uses.
+  const used = Object.entries(prefixes).filter(([prefix]) => source.includes(`${prefix}:`));
+  return new Names(source, base, new Map(used));
 }
 
 export function parseQuery(text: string, options: QueryOptions): Promise<Query> {
