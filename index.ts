@@ -14,4 +14,4 @@ export type {
   UpdateReport,
 } from "./query/index.ts";
 export { type ErrorCode, factory, PeriplusError, type RdfFormat } from "./rdf/index.ts";
-export type { CheckReport, Layout } from "./storage/index.ts";
+export type { BackupReport, CheckReport, Layout } from "./storage/index.ts";

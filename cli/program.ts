@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
+import { addBackup } from "./commands/backup.ts";
 import { addCheck } from "./commands/check.ts";
 import { addCompact } from "./commands/compact.ts";
 import { addDemo } from "./commands/demo.ts";
@@ -28,6 +29,7 @@ const COMMANDS = [
   addWorker,
   addInfo,
   addCheck,
+  addBackup,
   addCompact,
   addExport,
   addDemo,

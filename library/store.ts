@@ -21,6 +21,8 @@ import {
 import { PeriplusError } from "../rdf/index.ts";
 import {
   type Arrangement,
+  type BackupReport,
+  backUp,
   type CheckReport,
   checkSnapshot,
   StoreFolder,
@@ -186,6 +188,11 @@ export class Store {
   async check(): Promise<CheckReport> {
     const { snapshot, release } = this.#folder.pin();
     return checkSnapshot(snapshot).finally(release);
+  }
+
+  /** Copies the newest state to a new folder, which is then a store. Any process may go on writing meanwhile. */
+  backup(path: string, { signal }: { signal?: AbortSignal } = {}): Promise<BackupReport> {
+    return backUp(this.#folder, path, signal);
   }
 
   async info(): Promise<StoreInfo> {

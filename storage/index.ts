@@ -1,3 +1,4 @@
+export * from "./backup.ts";
 export * from "./byte-buffer.ts";
 export * from "./byte-interner.ts";
 export * from "./checking.ts";

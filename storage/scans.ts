@@ -1,11 +1,17 @@
-import { join } from "node:path";
+import { join, sep } from "node:path";
+import { PeriplusError } from "../rdf/index.ts";
 import type { IdColumn, IdRange, Zone } from "./format.ts";
 import { meetsAny } from "./id-ranges.ts";
 import { and, list, name, printed, printSql, type Sql, sql, TRUE, unionAll, where } from "./sql.ts";
 
 /** DuckDB reads a path as a glob. */
 export function withoutWildcards(path: string): string {
-  return path.replace(/[*?[]/g, "[$&]");
+  const escaped = path.replace(/[*?[]/g, "[$&]");
+  // In a glob it takes a backslash for a separator, and has no way to escape that.
+  if (escaped !== path && sep === "/" && path.includes("\\")) {
+    throw new PeriplusError("usage", `A path cannot hold both a backslash and one of * ? [ as ${path} does. Rename it`);
+  }
+  return escaped;
 }
 
 export function readParquet(paths: readonly string[]): Sql {

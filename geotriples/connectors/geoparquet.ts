@@ -1,7 +1,17 @@
 import { statSync } from "node:fs";
 import { CRS84, TYPE_NAMES } from "../../geometry/index.ts";
 import { messageOf, XSD } from "../../rdf/index.ts";
-import { bytesOf, list, name, readParquet, type Session, type Sql, sql, withTaskSession } from "../../storage/index.ts";
+import {
+  bytesOf,
+  list,
+  name,
+  readParquet,
+  type Session,
+  type Sql,
+  sql,
+  withoutWildcards,
+  withTaskSession,
+} from "../../storage/index.ts";
 import { readForeignWkb, wkbOfGeoJson } from "../geometries/wkb-writer.ts";
 import { inputError, RowError } from "../problems.ts";
 import { crsOfProjJson } from "./gdal.ts";
@@ -37,12 +47,9 @@ interface GeoColumn {
   covering?: { bbox?: { xmin?: string[] } };
 }
 
-/** DuckDB reads a path as a glob. */
-const literally = (path: string) => path.replace(/[*?[]/g, "[$&]");
-
 async function geoColumnsOf(session: Session, path: string): Promise<Record<string, GeoColumn> | undefined> {
   const [entry] = await session.rows<{ json: string }>(
-    sql`SELECT decode(value) AS json FROM parquet_kv_metadata(${literally(path)}) WHERE key = 'geo'::BLOB`,
+    sql`SELECT decode(value) AS json FROM parquet_kv_metadata(${withoutWildcards(path)}) WHERE key = 'geo'::BLOB`,
   );
   return entry && JSON.parse(entry.json).columns;
 }
@@ -71,7 +78,7 @@ export async function openGeoParquet({ path, label, name: layer }: DataFile, ope
     schema: await session.rows<{ column_name: string; column_type: string }>(sql`DESCRIBE FROM ${readParquet([path])}`),
     groups: await session.rows<{ count: number; bytes: number }>(sql`
       SELECT any_value(row_group_num_rows) AS count, any_value(row_group_bytes) AS bytes
-      FROM parquet_metadata(${literally(path)}) GROUP BY row_group_id ORDER BY row_group_id`),
+      FROM parquet_metadata(${withoutWildcards(path)}) GROUP BY row_group_id ORDER BY row_group_id`),
   })).catch((error) => {
     throw inputError(`Cannot read ${label} as GeoParquet: ${messageOf(error).split("\n")[0]}`);
   });

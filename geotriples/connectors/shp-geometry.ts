@@ -57,6 +57,7 @@ export class ShpGeometries {
       if (first > last || last > count) return damaged();
       if (first < last) parts.push([first, last]);
     }
+    if (parts[0]?.[0] !== 0) return damaged();
     return type === SHP_LINE ? this.#lines(parts) : this.#polygons(parts);
   }
 

@@ -1,6 +1,7 @@
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, afterEach, describe, expect, it } from "vitest";
+import { GEO, GEOF, UOM } from "../../rdf/index.ts";
 import { FINELY_DIVIDED, linesOf, PREFIXES, removeTestStores, storeWith } from "./test-store.ts";
 
 const RING = Array.from({ length: 20_000 }, (_, at) => `:n${at} :next :n${(at + 1) % 20_000} .`).join("\n");
@@ -11,10 +12,18 @@ afterAll(removeTestStores);
 
 const PRODUCT = "?a :next ?b . ?c :next ?d . ?e :next ?f";
 
-// None of these would end within hours.
+/** A line that crosses itself millions of times. */
+const corners = Array.from({ length: 6000 }, (_, at) => `${(at * 7919) % 89} ${((at * 104_729) % 8009) / 100}`);
+const TANGLE = `"LINESTRING(${corners})"^^<${GEO.wktLiteral}>`;
+
+// None of these would end within many minutes.
 describe.for([
   ["a huge cross product", `SELECT (COUNT(*) AS ?n) { ${PRODUCT} FILTER(?a != ?d || ?c != ?f) }`],
   ["a long path", "SELECT (COUNT(*) AS ?n) { ?a :next+ ?b }"],
+  [
+    "one huge geometry operation",
+    `SELECT (<${GEOF.namespace}buffer>(${TANGLE}, 0.01, <${UOM.namespace}degree>) AS ?b) {}`,
+  ],
   ["a pathological regular expression", 'SELECT * { :text :is ?text FILTER REGEX(?text, "^(a+)+\\\\1$") }'],
 ])("%s", ([, query]) => {
   afterEach(async () => {
