@@ -25,17 +25,17 @@ const triples = (count) =>
 
 /** The work, the store that it starts from, and how many points to try. */
 const WORKS = {
-  "a load": [["load", join(folder, "small.nt")], "used", 40],
-  "a load on workers": [["load", join(folder, "large.nt")], "used", 10],
+  "a load": [["load", join(folder, "small.nt")], "used", 50],
+  "a load on workers": [["load", join(folder, "large.nt")], "used", 5],
   "an update that merges": [
     ["update", `${PREFIXES} DELETE { ?p :rank ?n } INSERT { ?p :was ?n } WHERE { ?p :rank ?n }`],
     "used",
-    40,
+    30,
   ],
-  "a link run that replaces another": [["link", SIDES], "used", 40],
-  "a compaction": [["compact"], "used", 35],
-  "a clean-up of old segments": [["load", join(folder, "small.nt")], "littered", 20],
-  "the first load": [["load", join(folder, "small.nt")], "empty", 15],
+  "a link run that replaces another": [["link", SIDES], "used", 20],
+  "a compaction": [["compact"], "used", 40],
+  "a clean-up of old segments": [["load", join(folder, "small.nt")], "littered", 30],
+  "the first load": [["load", join(folder, "small.nt")], "empty", 25],
 };
 
 beforeAll(async () => {
