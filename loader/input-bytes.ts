@@ -28,12 +28,13 @@ export function isGzip(head: Uint8Array): boolean {
 export async function* contentsOf(path: string, label: string, onProgress?: (bytes: number) => void) {
   const packed = isGzip(await headOf(path, 2));
   const file = createReadStream(path, { highWaterMark: BLOCK_BYTES });
-  const contents: Readable = packed ? pipeline(file, createGunzip({ chunkSize: BLOCK_BYTES }), () => {}) : file;
+  const gunzip = packed ? createGunzip({ chunkSize: BLOCK_BYTES }) : undefined;
+  const contents: Readable = gunzip ? pipeline(file, gunzip, () => {}) : file;
   let unpacked = 0;
   try {
     for await (const block of contents as AsyncIterable<Buffer>) {
       unpacked += block.length;
-      checkExpansion(label, file.bytesRead, unpacked);
+      if (gunzip) checkExpansion(label, gunzip.bytesWritten, unpacked);
       yield block;
       onProgress?.(file.bytesRead);
     }

@@ -7,10 +7,10 @@ import { afterEach, beforeEach, expect, onTestFinished, test } from "vitest";
 import { freePort, startRedis } from "../../benchmarks/engines/redis.ts";
 import { allowedFolders } from "../../library/worker.ts";
 import { connectToCluster, inlineExecutor, joinCluster, LocalPool, runAll } from "../../workers/index.ts";
-import { tasks } from "../workers/sample-worker.ts";
+import { tasks } from "../workers/sample-worker.js";
 import { startPeriplus } from "./redis.ts";
 
-const pool = new LocalPool(join(import.meta.dirname, "../workers/sample-worker.ts"), 2);
+const pool = new LocalPool(join(import.meta.dirname, "../workers/sample-worker.js"), 2);
 let redis: Awaited<ReturnType<typeof startRedis>>;
 let events: string[];
 let opened = [];
@@ -75,10 +75,10 @@ test("cancelling kills the tasks that run and withdraws those that wait", async 
 test("a worker stops the task of a coordinator that has gone", async () => {
   await worker({ timeout: 1000 });
   const script = `
-    import { connectToCluster } from ${JSON.stringify(join(import.meta.dirname, "../../workers/index.ts"))};
+    import { connectToCluster } from ${JSON.stringify(join(import.meta.dirname, "../../dist/workers/index.js"))};
     const executor = await connectToCluster(${JSON.stringify(settings({ timeout: 20_000 }))});
     executor.run({ name: "sample.spin" }, null, { onProgress: () => process.exit() });`;
-  execFile(process.execPath, ["--import", "tsx", "--input-type=module", "--eval", script]);
+  execFile(process.execPath, ["--input-type=module", "--eval", script]);
   await eventually(() => events).toEqual(["sample.spin started", "sample.spin failed"]);
 });
 

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { LocalPool, runAll } from "../../workers/index.ts";
-import { tasks } from "./sample-worker.ts";
+import { tasks } from "./sample-worker.js";
 
-const pool = new LocalPool(join(import.meta.dirname, "sample-worker.ts"), 2);
+const pool = new LocalPool(join(import.meta.dirname, "sample-worker.js"), 2);
 
 test("tasks run in other processes, and their outputs come back in order", async () => {
   const outputs = await runAll(pool, tasks.double, [1, 2, 3, 4, 5]);

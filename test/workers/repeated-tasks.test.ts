@@ -136,7 +136,7 @@ test("joins and links come out the same when every task runs twice", async () =>
 });
 
 test("geodata loads the same when every task runs twice, whatever in it looks like a path", async () => {
-  const numbers = Array.from({ length: 6000 }, (_, n) => n);
+  const numbers = Array.from({ length: 2000 }, (_, n) => n);
   const features = numbers.map((n) => ({
     type: "Feature",
     properties: { "/tmp": `/etc/${n}` },

@@ -1,6 +1,14 @@
 import { LRUCache } from "lru-cache";
 import { viewOf } from "../../../geometry/index.ts";
-import { bytesOf, doublesOf, type IdRange, type Session, meetsAny, endToEnd, type PackedBytes } from "../../../storage/index.ts";
+import {
+  bytesOf,
+  doublesOf,
+  endToEnd,
+  type IdRange,
+  meetsAny,
+  type PackedBytes,
+  type Session,
+} from "../../../storage/index.ts";
 import type { LookUp } from "../../translator/index.ts";
 
 /** About two row groups of a table, since features and their geometries take turns in the order of ids. */
@@ -22,7 +30,6 @@ export interface Block {
   numbers: Float64Array[];
   texts: BlockTexts[];
 }
-
 
 /** One statement reads up to this many neighbours, as setting it up takes longer than reading one. */
 const MOST_READ_AT_ONCE = 8;
@@ -61,13 +68,17 @@ export class BlockCache {
   }
 
   async #read(lookUp: LookUp, number: number, session: () => Promise<Session>): Promise<Block> {
-    const isWanted = (at: number) => meetsAny(lookUp.expected, keysOf(at)) && !this.#blocks.has(lookUp.identify(keysOf(at)));
+    const isWanted = (at: number) =>
+      meetsAny(lookUp.expected, keysOf(at)) && !this.#blocks.has(lookUp.identify(keysOf(at)));
     let [first, last] = [number, number];
     while (last - first + 1 < MOST_READ_AT_ONCE && isWanted(last + 1)) last++;
     while (last - first + 1 < MOST_READ_AT_ONCE && isWanted(first - 1)) first--;
     const run = await readRun(await session(), lookUp, keysOf(first, last));
     const size = Math.ceil(sizeOf(run) / (last - first + 1));
-    const blockAt = (at: number) => ({ ...run, first: run.first.subarray((at - first) * BLOCK_KEYS, (at - first + 1) * BLOCK_KEYS) });
+    const blockAt = (at: number) => ({
+      ...run,
+      first: run.first.subarray((at - first) * BLOCK_KEYS, (at - first + 1) * BLOCK_KEYS),
+    });
     for (let at = first; at <= last; at++) this.#blocks.set(lookUp.identify(keysOf(at)), blockAt(at), { size });
     return blockAt(number);
   }

@@ -1,8 +1,9 @@
 // Joins a batch of solutions with the blocks of a look-up.
-import { type Arena } from "./arena.ts";
+
 import { PeriplusError } from "../../../rdf/index.ts";
 import { type Comparison, holds } from "../../comparisons.ts";
 import type { LookUp } from "../../translator/index.ts";
+import type { Arena } from "./arena.ts";
 import { type Batch, picked, pickedIds, type Texts } from "./batch.ts";
 import { BLOCK_KEYS, type Block, NO_ENTRY } from "./block-cache.ts";
 
@@ -106,7 +107,8 @@ export class BlockJoin {
     let matches = found;
     for (const [column, name] of ids.entries()) {
       const bound = this.#batch.ids.get(name);
-      if (bound) matches = keepEqual(matches, this.#numbers(matches, column), pickedIds(bound, matches.rows, this.#arena));
+      if (bound)
+        matches = keepEqual(matches, this.#numbers(matches, column), pickedIds(bound, matches.rows, this.#arena));
     }
     for (const [at, comparisons] of tests.entries()) {
       for (const comparison of comparisons) {

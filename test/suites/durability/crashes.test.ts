@@ -15,6 +15,8 @@ afterAll(() => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
 
 const WRITER = join(import.meta.dirname, "crashing-writer.js");
 const SIDES = { source: `${EX}Area`, target: `${EX}Point` };
+/** With PERIPLUS_KILL_EVERY=4, only every fourth point is tried. */
+const EVERY = Number(process.env.PERIPLUS_KILL_EVERY ?? 1);
 const AFTER = "<urn:after> <urn:is> <urn:there> .";
 
 const triples = (count) =>
@@ -102,7 +104,8 @@ describe.for(Object.entries(WORKS).map(([name, work], seed) => [name, work, seed
     }),
   );
 
-  test.for(Array.from({ length: count }, (_, at) => at))("kill %i loses nothing", (at) =>
+  const tried = Array.from({ length: count }, (_, at) => at).filter((at) => (count - 1 - at) % EVERY === 0);
+  test.for(tried)("kill %i loses nothing", (at) =>
     withCopy(start, `${name} ${at}`, async (store) => {
       const { signal, lines, stderr } = await write(store.path, request, points[at]);
       expect(signal, stderr).toBe("SIGKILL");

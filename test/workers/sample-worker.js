@@ -1,5 +1,6 @@
-import { PeriplusError } from "../../rdf/index.ts";
-import { defineTask, serveTasks } from "../../workers/index.ts";
+// Node runs this file as it is, as a worker process.
+import { PeriplusError } from "../../dist/rdf/index.js";
+import { defineTask, serveTasks } from "../../dist/workers/index.js";
 
 export const tasks = {
   double: defineTask("sample.double", async (n, context) => {
