@@ -2,12 +2,17 @@ import { LRUCache } from "lru-cache";
 import { doublesOf, type GeometryFile, type Session, type Snapshot, type Sql } from "../../storage/index.ts";
 import { statementKey } from "../translator/index.ts";
 
+interface FileMarks {
+  /** A byte a row, which is 1 for those that take part. */
+  mask: Uint8Array;
+  count: number;
+  /** With members, each row's id in the second column. */
+  nodes?: Float64Array;
+}
+
 export interface RowMarks {
-  /** By path, for each file that was met: a byte a row that is 1 for those that take part. */
-  files: Map<
-    string,
-    { mask: Uint8Array; count: number /** With members, each row's id in the second column. */; nodes?: Float64Array }
-  >;
+  /** By path, for each file that was met. */
+  files: Map<string, FileMarks>;
   /** No row that takes part was listed a second time, with a member or without. */
   isEachListedOnce: boolean;
   /** The query's rows that passed, if there are members and the rows are few. */
@@ -45,43 +50,68 @@ export async function markRows(
 async function mark(session: Session, snapshot: Snapshot, query: Sql, members: readonly Sql[]): Promise<RowMarks> {
   const bitmaps: Uint8Array[] = [];
   for (const listing of members) bitmaps.push(await bitmapOf(session, listing, snapshot.nextId));
-  const files = snapshot.geometryFiles();
-  const masks = new Map<string, Uint8Array>();
+  const marker = new Marker(snapshot.geometryFiles(), members.length > 0);
   let listed: number[][] | undefined = members.length > 0 ? [] : undefined;
-  const nodesByFile = new Map<string, Float64Array>();
-  let nodes: Float64Array | undefined;
-  let mask: Uint8Array = new Uint8Array(0);
-  let firstRid = 0;
   for await (const chunk of session.chunks(query)) {
-    const columns = Array.from({ length: listed ? chunk.columnCount : bitmaps.length + 1 }, (_, at) =>
-      doublesOf(chunk, at),
-    );
-    const [rids] = columns;
-    const verdicts = new Uint8Array(rids.length).fill(TAKEN);
+    const width = listed ? chunk.columnCount : bitmaps.length + 1;
+    const columns = Array.from({ length: width }, (_, at) => doublesOf(chunk, at));
+    const verdicts = new Uint8Array(columns[0].length).fill(TAKEN);
     for (const [at, bitmap] of bitmaps.entries()) rejectOutsiders(verdicts, columns[at + 1], bitmap);
-    for (let row = 0; row < rids.length; row++) {
-      if (rids[row] < firstRid || rids[row] >= firstRid + mask.length) {
-        const file = fileOfRow(files, rids[row]);
-        mask = masks.get(file.path) ?? new Uint8Array(file.rows);
-        masks.set(file.path, mask);
-        nodes = members.length > 0 ? (nodesByFile.get(file.path) ?? new Float64Array(file.rows)) : undefined;
-        if (nodes) nodesByFile.set(file.path, nodes);
-        firstRid = file.rids[0];
-      }
-      const at = (rids[row] - firstRid) | 0;
-      if (nodes) nodes[at] = columns[1][row];
-      mask[at] |= verdicts[row] | (mask[at] === 0 ? 0 : REPEATED);
-      if (listed && verdicts[row] === TAKEN && listed.push(columns.map((column) => column[row])) > MOST_LISTED)
-        listed = undefined;
+    marker.add(columns, verdicts);
+    listed &&= withTakenRows(listed, columns, verdicts);
+  }
+  const files = [...marker.byPath.values()];
+  const repeats = [TAKEN | REPEATED, TAKEN | REJECTED | REPEATED];
+  const isEachListedOnce = files.every(({ mask }) => repeats.every((repeat) => !mask.includes(repeat)));
+  for (const file of files) {
+    file.count = keepTaken(file.mask);
+    if (listed) file.nodes = undefined;
+  }
+  return { files: marker.byPath, isEachListedOnce, listed };
+}
+
+/** Notes each row's verdict in the mask of the file that holds it. */
+class Marker {
+  readonly byPath = new Map<string, FileMarks>();
+  readonly #files: readonly GeometryFile[];
+  readonly #keepsNodes: boolean;
+
+  constructor(files: readonly GeometryFile[], keepsNodes: boolean) {
+    this.#files = files;
+    this.#keepsNodes = keepsNodes;
+  }
+
+  add([rids, nodeIds]: Float64Array[], verdicts: Uint8Array): void {
+    for (let row = 0; row < rids.length; ) {
+      const file = fileOfRow(this.#files, rids[row]);
+      const { mask, nodes } = this.#marksOf(file);
+      const [first] = file.rids;
+      do {
+        const at = (rids[row] - first) | 0;
+        if (nodes) nodes[at] = nodeIds[row];
+        mask[at] |= verdicts[row] | (mask[at] === 0 ? 0 : REPEATED);
+        row++;
+      } while (row < rids.length && rids[row] >= first && rids[row] < first + mask.length);
     }
   }
-  const repeats = [TAKEN | REPEATED, TAKEN | REJECTED | REPEATED];
-  const isEachListedOnce = [...masks.values()].every((marks) => repeats.every((repeat) => !marks.includes(repeat)));
-  const marked = [...masks].map(
-    ([path, marks]) =>
-      [path, { mask: marks, count: keepTaken(marks), nodes: listed ? undefined : nodesByFile.get(path) }] as const,
-  );
-  return { files: new Map(marked), isEachListedOnce, listed };
+
+  #marksOf({ path, rows }: GeometryFile): FileMarks {
+    const marks = this.byPath.get(path) ?? {
+      mask: new Uint8Array(rows),
+      count: 0,
+      nodes: this.#keepsNodes ? new Float64Array(rows) : undefined,
+    };
+    this.byPath.set(path, marks);
+    return marks;
+  }
+}
+
+/** Undefined once they are too many to list. */
+function withTakenRows(listed: number[][], columns: Float64Array[], verdicts: Uint8Array): number[][] | undefined {
+  for (let row = 0; row < verdicts.length; row++) {
+    if (verdicts[row] === TAKEN) listed.push(columns.map((column) => column[row]));
+  }
+  return listed.length > MOST_LISTED ? undefined : listed;
 }
 
 async function bitmapOf(session: Session, ids: Sql, idCount: number): Promise<Uint8Array> {
