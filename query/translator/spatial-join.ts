@@ -195,7 +195,5 @@ function startsFromIndex(
   if (!other.hasTightBoxes)
     return other.geometries.count <= FEW_GEOMETRIES && side.rows >= Math.max(TRIVIAL_HITS, pattern.indexed / 20);
   const reached = other.geometries.boxes.flatMap((box) => boxesInReach(box, test));
-  return (
-    Math.min(pattern.indexed, geometriesWithin(context, pattern.predicates, reached)) <= side.rows * 2 + TRIVIAL_HITS
-  );
+  return Math.min(pattern.indexed, geometriesWithin(context, pattern, reached)) <= side.rows * 2 + TRIVIAL_HITS;
 }

@@ -1,7 +1,7 @@
 // The two sides of a spatial condition: which operands narrow each down, and how its geometries reach the workers.
 import type { Box } from "../../geometry/index.ts";
 import { Kind } from "../../rdf/index.ts";
-import { NULL, type Sql, sql } from "../../storage/index.ts";
+import { meetsAny, NULL, type Sql, sql } from "../../storage/index.ts";
 import { type Expression, freshVariable } from "../algebra.ts";
 import { printExpression } from "../algebra-printer.ts";
 import { variablesIn } from "../algebra-walk.ts";
@@ -177,13 +177,18 @@ export function cuttingOperands(join: PendingJoin, { operands, expression }: Sid
   return runs.length > 1 ? operands : operands.filter((operand) => !isLeaf(operand) || operand.rows < rows / 2);
 }
 
-/** An estimate of how many indexed geometries lie in the boxes, if each partition's are spread evenly. */
-export function geometriesWithin({ snapshot }: Context, predicates: readonly number[], boxes: readonly Box[]): number {
+/** An estimate of how many of a pattern's geometries the index finds in the boxes, if each partition's are spread evenly. */
+export function geometriesWithin(
+  { snapshot }: Context,
+  { predicates, ranges }: NonNullable<Side["pattern"]>,
+  boxes: readonly Box[],
+): number {
   const share = (own: Box, other: Box, axis: number) => {
     const common = Math.min(own[axis + 2], other[axis + 2]) - Math.max(own[axis], other[axis]);
     return common < 0 ? 0 : common / (own[axis + 2] - own[axis]) || Number(own[axis + 2] === own[axis]);
   };
-  return snapshot.geometryFiles().reduce((sum, { box, runs, predicates: held }) => {
+  const probed = snapshot.geometryFiles().filter(({ rids }) => !ranges || meetsAny(ranges, rids));
+  return probed.reduce((sum, { box, runs, predicates: held }) => {
     const rows = runs.reduce(
       (count, [first, last], at) => count + (predicates.includes(held[at]) ? last - first + 1 : 0),
       0,
