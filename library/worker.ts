@@ -2,10 +2,9 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { PeriplusError } from "../rdf/index.ts";
-import { SHARED_SCRATCH } from "../storage/index.ts";
+import { isInside, SHARED_SCRATCH } from "../storage/index.ts";
 import {
   AllowedFolders,
-  isInside,
   joinCluster,
   realPath,
   type TaskEvent,

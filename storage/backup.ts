@@ -1,7 +1,7 @@
 // Copying a live store's folder is unsafe, since a writer removes old files meanwhile. A pinned snapshot keeps its own.
 import { constants, existsSync, readdirSync } from "node:fs";
 import { copyFile, mkdir, rm } from "node:fs/promises";
-import { join, relative, sep } from "node:path";
+import { join } from "node:path";
 import { PeriplusError } from "../rdf/index.ts";
 import { errorCode, sealFile, syncFolder } from "./durable-files.ts";
 import {
@@ -12,6 +12,7 @@ import {
   SEGMENTS,
   type StoredFile,
 } from "./format.ts";
+import { isInside } from "./inside-folder.ts";
 import { damagedFile } from "./sealed-json.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { StoreFolder } from "./store-folder.ts";
@@ -29,7 +30,7 @@ export interface BackupReport {
 /** Makes `path` a store with the newest snapshot. Until that is complete, it holds an empty one. */
 export async function backUp(source: StoreFolder, path: string, signal?: AbortSignal): Promise<BackupReport> {
   const target = new StoreFolder(path);
-  if (relative(source.path, target.path).split(sep)[0] !== "..") {
+  if (isInside(target.path, source.path)) {
     throw new PeriplusError("usage", `A backup cannot lie within its store, as ${target.path} would`);
   }
   target.create();

@@ -9,6 +9,7 @@ export { errorCode, sealFile, syncFolder, writeDurably } from "./durable-files.t
 export * from "./format.ts";
 export * from "./geometry-partitions.ts";
 export * from "./id-ranges.ts";
+export { isInside } from "./inside-folder.ts";
 export * from "./ntriples-sql.ts";
 export type { Column, ColumnType, ColumnValues, Entry } from "./parquet/columns.ts";
 export * from "./parquet/scratch-parquet.ts";

@@ -1,5 +1,5 @@
 import { existsSync, lstatSync, realpathSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, normalize, parse, relative, resolve, sep } from "node:path";
+import { basename, dirname, join, normalize, parse, resolve, sep } from "node:path";
 import { PeriplusError } from "../rdf/index.ts";
 
 /** Which paths a worker may touch. Each is given with its symbolic links resolved. */
@@ -68,9 +68,4 @@ export function realPath(path: string): string | undefined {
   }
   const parent = dirname(path) === path ? undefined : realPath(dirname(path));
   return parent && join(parent, basename(path));
-}
-
-export function isInside(path: string, folder: string): boolean {
-  const route = relative(folder, path);
-  return route.split(sep)[0] !== ".." && !isAbsolute(route);
 }

@@ -1,4 +1,4 @@
-export { AllowedFolders, isInside, realPath } from "./allowed-folders.ts";
+export { AllowedFolders, realPath } from "./allowed-folders.ts";
 export * from "./cluster.ts";
 export { LocalPool } from "./local-pool.ts";
 export { serveTasks, type TaskFamilies } from "./serve-tasks.ts";
