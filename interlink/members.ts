@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { LRUCache } from "lru-cache";
-import { BoxTree, type GeometrySet } from "../geometry/index.ts";
+import type { BoxTree, GeometrySet } from "../geometry/index.ts";
 import type { GeometryPartitions } from "../storage/index.ts";
 import { MEMBER_FIELDS, type Part } from "./parts.ts";
 
@@ -60,20 +60,12 @@ function sortByRow(fields: Float64Array, rowCount: number) {
 /** A partition holds all that lies in its region, of whatever class. Its leaves keep their order, so this is one pass. */
 function prunedTree({ index }: GeometrySet, starts: Uint32Array, { count, share = { index: 0, of: 1 } }: Part) {
   const run = Math.ceil(count / RUNS);
-  const { leafRows, tree } = index;
+  const { leafRows } = index;
   const leaves = new Uint32Array(count);
   let kept = 0;
   for (let leaf = 0, seen = 0; leaf < leafRows.length; leaf++) {
     const row = leafRows[leaf];
     if (starts[row + 1] > starts[row] && ((seen++ / run) | 0) % share.of === share.index) leaves[kept++] = leaf;
   }
-  if (kept === leafRows.length) return { tree, leafRows };
-  const rows = new Uint32Array(kept);
-  const copyLeaves = (boxes: Float32Array) => {
-    for (let at = 0; at < kept; at++) {
-      rows[at] = leafRows[leaves[at]];
-      for (let side = 0; side < 4; side++) boxes[4 * at + side] = tree.boxes[4 * leaves[at] + side];
-    }
-  };
-  return { tree: new BoxTree(kept, copyLeaves), leafRows: rows };
+  return index.restrictedTo(leaves.subarray(0, kept));
 }

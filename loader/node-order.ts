@@ -6,10 +6,10 @@ import type { Outline } from "./node-gathering.ts";
 import { ATTACHED_PLACES, FEATURE_PLACES, NO_PLACE, NO_TIME } from "./placement.ts";
 
 /**
- * A bucket holds about eight row groups of features, however long the history is, so a window of time costs the same
+ * A bucket holds about four row groups of features, however long the history is, so a window of time costs the same
  * in a store of any age, and a region within it is still only a part of it. Less data gets smaller buckets.
  */
-const BUCKET_NODES = 2 ** 18;
+const BUCKET_NODES = 2 ** 17;
 const FEWEST_BUCKETS = 8;
 const SAMPLED_TIMES = 200_000;
 /** Makes the ranges equal to within a few percent. */

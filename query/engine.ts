@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { join as joinPath } from "node:path";
 import type { DuckDBDataChunk } from "@duckdb/node-api";
+import { LRUCache } from "lru-cache";
 import type { LoadSettings } from "../loader/index.ts";
 import { PeriplusError, WELL_KNOWN_PREFIXES } from "../rdf/index.ts";
 import {
@@ -9,7 +10,6 @@ import {
   type Database,
   type Session,
   type Snapshot,
-  type Sql,
   type StoreFolder,
   type Transaction,
   temporaryRoot,
@@ -17,39 +17,22 @@ import {
 import type { Executor } from "../workers/index.ts";
 import type { Operation, Query } from "./algebra.ts";
 import { forEachOperation, ownExpressions, subexpressions } from "./algebra-walk.ts";
-import {
-  type Columns,
-  finalStatement,
-  lineColumn,
-  outputVariables,
-  quadsOf,
-  rowsOf,
-  termColumns,
-} from "./execution/answers.ts";
+import { type Columns, finalStatement, lineColumn, quadsOf, rowsOf, termColumns } from "./execution/answers.ts";
 import { cancellation } from "./execution/cancellation.ts";
 import { Execution } from "./execution/execution.ts";
 import { type GraphSelection, quadsOfLines, storedLines } from "./execution/exporting.ts";
 import { type FeatureRequest, type FoundFeatures, findFeatures } from "./execution/features.ts";
 import { openQueryDatabase } from "./execution/sql-database.ts";
 import { StageLog } from "./execution/stage-log.ts";
-import { BlockCache } from "./execution/text-rows/block-cache.ts";
-import { textRows } from "./execution/text-rows/text-rows.ts";
+import { TextAnswers } from "./execution/text-rows/text-answers.ts";
 import { clearGraphs, type UpdateReport, Updater, type WithExecution } from "./execution/updating.ts";
 import { type Explanation, explanationOf } from "./explanation.ts";
 import { DISTRIBUTIONS, type Distribution, type QueryOptions } from "./options.ts";
-import {
-  askResult,
-  type GraphResult,
-  graphResult,
-  type OutputTerm,
-  type QueryResult,
-  type RowSyntax,
-  selectResult,
-} from "./results/index.ts";
+import { askResult, type GraphResult, graphResult, type QueryResult, selectResult } from "./results/index.ts";
 import { checkSize } from "./size-limits.ts";
 import { parseQuery } from "./syntax/queries.ts";
 import { type GraphName, parseUpdate } from "./syntax/updates.ts";
-import { checkCall, translateToText } from "./translator/index.ts";
+import { checkCall } from "./translator/index.ts";
 
 export interface EngineResources {
   /** Bytes for this process and its workers together. */
@@ -66,6 +49,7 @@ export interface PreparedUpdate {
 }
 
 const MB = 2 ** 20;
+const PARSED_CHARACTERS = 500_000;
 let engines = 0;
 
 /** Runs SPARQL on one store. */
@@ -73,17 +57,22 @@ export class QueryEngine {
   readonly #folder: StoreFolder;
   readonly #resources: EngineResources;
   readonly #closing = new AbortController();
-  readonly #blocks: BlockCache;
+  readonly #parsed = new LRUCache<string, Query>({
+    maxSize: PARSED_CHARACTERS,
+    sizeCalculation: (_, key) => key.length,
+  });
+  readonly #texts: TextAnswers;
   #database: Promise<Database> | undefined;
 
   constructor(folder: StoreFolder, resources: EngineResources) {
     this.#folder = folder;
     this.#resources = resources;
-    this.#blocks = new BlockCache(resources.memory * 0.12);
+    this.#texts = new TextAnswers(resources.memory, (signal) => this.#session(signal));
     setMaxListeners(0, this.#closing.signal);
   }
 
   async query(text: string, options: QueryOptions): Promise<QueryResult> {
+    const identity = identityOf(text, options);
     const query = await this.#parse(text, options);
     const chunks = <T>(columns: Columns, convert: (chunk: DuckDBDataChunk) => T) =>
       this.#reading(options, async function* (execution) {
@@ -94,9 +83,10 @@ export class QueryEngine {
     switch (query.form) {
       case "select":
         return selectResult({
-          variables: query.variables,
+          variables: [...query.variables],
           rows: () => chunks(termColumns, (chunk) => rowsOf(chunk, query.variables.length)),
-          text: (format, syntax) => this.#reading(options, (execution) => this.#text(execution, query, format, syntax)),
+          text: (format, syntax) =>
+            this.#reading(options, (execution) => this.#texts.rows(execution, { query, identity, format, syntax })),
         });
       case "graph":
         return graphResult({
@@ -183,31 +173,14 @@ export class QueryEngine {
     (await this.#database)?.close();
   }
 
-  async *#text(execution: Execution, query: Query, format: (terms: OutputTerm[]) => Sql, syntax?: RowSyntax) {
-    const { session, signal } = execution.setting;
-    const { context, plan: operation } = await execution.prepare(query);
-    const cache = this.#blocks;
-    const admits = cache.admits.bind(cache);
-    const request = syntax && { variables: outputVariables(query), syntax, capacity: cache.capacity, admits };
-    const outcome = request
-      ? await translateToText(context, operation, request)
-      : { solutions: await context.translate(operation) };
-    if ("solutions" in outcome) {
-      const statement = await finalStatement(query, { context, relation: outcome.solutions }, (terms) => [
-        format(terms),
-      ]);
-      if (statement) for await (const chunk of session.chunks(statement)) yield bytesOf(chunk, 0);
-    } else if (request) {
-      const chunks = session.chunks(await context.stages.distribute(outcome.plan.start));
-      const openSession = async () => (await (this.#database as Promise<Database>)).session(signal);
-      yield* textRows(chunks, outcome.plan, request, { cache, signal, openSession });
-    }
-  }
-
   async #parse(text: string, options: QueryOptions): Promise<Query> {
     this.#closing.signal.throwIfAborted();
+    const identity = identityOf(text, options);
+    const known = this.#parsed.get(identity);
+    if (known) return known;
     const query = await parseQuery(text, options);
     checkPattern(query.pattern);
+    if (query.form === "select") this.#parsed.set(identity, query);
     return query;
   }
 
@@ -252,8 +225,7 @@ export class QueryEngine {
     if (!DISTRIBUTIONS.includes(distribute)) {
       throw new PeriplusError("usage", `distribute must be one of ${DISTRIBUTIONS.join(", ")}, not "${distribute}"`);
     }
-    this.#database ??= this.#openDatabase();
-    const session = await (await this.#database).session(signal);
+    const session = await this.#session(signal);
     const { memory, executor, localPool } = this.#resources;
     const cacheBytes = (executor.taskMemory ?? memory / executor.concurrency) * 0.2;
     const places = { storeFolder: this.#folder.path, executor, localPool };
@@ -268,6 +240,11 @@ export class QueryEngine {
     });
   }
 
+  async #session(signal: AbortSignal): Promise<Session> {
+    this.#database ??= this.#openDatabase();
+    return (await this.#database).session(signal);
+  }
+
   #openDatabase(): Promise<Database> {
     const memory = Math.max(128 * MB, this.#resources.memory * 0.45);
     return openQueryDatabase({
@@ -277,6 +254,10 @@ export class QueryEngine {
       folders: [this.#folder.path, temporaryRoot()],
     });
   }
+}
+
+function identityOf(text: string, { base, prefixes }: QueryOptions): string {
+  return JSON.stringify([text, base, prefixes]);
 }
 
 function checkPattern(root: Operation): void {

@@ -9,6 +9,8 @@ export const THRESHOLDS = {
   manyFiles: 24,
   /** From this many rows on, the nodes of a result are written from cached blocks of the dictionary. */
   manyNodeRows: 200,
+  /** A side of a spatial join with this many geometries has its features marked, though the index alone would do. */
+  manyGeometries: 10_000,
   /** From this many comparisons on, it pays to set apart the rows that keep a join from using a hash table. */
   manyComparisons: 4_000_000,
   /** Each round of a path's recursion reads the steps again, so a few are kept in memory. Many stay in their files. */

@@ -1,30 +1,13 @@
-// The scratch files of queries whose tasks run on other machines, which see nothing but the store's folder.
-import { existsSync, mkdirSync, readdirSync, rmSync } from "node:fs";
+// The folders for a query's scratch files.
+import { mkdirSync, readdirSync, rm } from "node:fs";
 import { join } from "node:path";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
-import { heldClaims, stakeClaim } from "./claims.ts";
+import { claimFolderIn, collectAbandoned, type ScratchFolder } from "./claimed-folders.ts";
+import { temporaryRoot } from "./temporary-folder.ts";
 
 export const QUERY_SCRATCH = "query-scratch";
-export const CLAIMS = "claims";
 
-export interface ScratchFolder {
-  path: string;
-  remove(): void;
-}
-
-/** A new folder, named after the claim that keeps it from being collected. */
-export function claimFolderIn(root: string): ScratchFolder {
-  collectAbandoned(root);
-  const claim = stakeClaim(join(root, CLAIMS), "scratch");
-  const path = join(root, claim.name);
-  mkdirSync(path);
-  const remove = () => {
-    claim.release();
-    removeIfPossible(path);
-  };
-  return { path, remove };
-}
-
+/** For tasks on other machines, which see nothing but the store's folder. */
 export function openQueryScratch(store: string): ScratchFolder {
   try {
     return claimFolderIn(join(store, QUERY_SCRATCH));
@@ -39,18 +22,25 @@ export function collectQueryScratch(store: string): void {
   collectAbandoned(join(store, QUERY_SCRATCH));
 }
 
-function collectAbandoned(root: string): void {
-  if (!existsSync(root)) return;
-  // A claim is staked before its folder is made, so the claims are read last.
-  const folders = readdirSync(root).filter((entry) => entry !== CLAIMS);
-  const held = new Set(heldClaims(join(root, CLAIMS)).map(({ name }) => name));
-  for (const folder of folders) if (!held.has(folder)) removeIfPossible(join(root, folder));
+/** Folders that their queries left empty. Making and removing one takes as long as a small query. */
+const unused: string[] = [];
+let localFolders = 0;
+
+export function openLocalScratch(): ScratchFolder {
+  const path = unused.pop() ?? join(temporaryRoot(), `query-${localFolders++}`);
+  mkdirSync(path, { recursive: true });
+  const remove = () => {
+    if (isEmpty(path)) unused.push(path);
+    // What stays goes when the process ends.
+    else rm(path, { recursive: true, force: true, maxRetries: 3 }, () => {});
+  };
+  return { path, remove };
 }
 
-function removeIfPossible(folder: string): void {
+function isEmpty(folder: string): boolean {
   try {
-    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+    return readdirSync(folder).length === 0;
   } catch {
-    // A cancelled task may still be writing there. Without a claim, the folder goes with the next collection.
+    return false;
   }
 }

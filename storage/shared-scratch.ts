@@ -1,7 +1,7 @@
 import { rmdirSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { CLAIMS, claimFolderIn } from "./query-scratch.ts";
+import { CLAIMS, claimFolderIn } from "./claimed-folders.ts";
 import { temporaryRoot } from "./temporary-folder.ts";
 
 /** A cluster's workers may write in a folder of this name. */

@@ -2,6 +2,7 @@ import type { Box } from "../geometry.ts";
 import type { BoxTree } from "./box-tree.ts";
 import type { Side } from "./geometry-set.ts";
 import { IntList } from "./int-list.ts";
+import type { RowTree } from "./spatial-index.ts";
 import { newWindow, setWindow } from "./window.ts";
 
 /** Receives a row of the driving side, and the rows of the other that it might match: at least one. */
@@ -37,24 +38,57 @@ export function countRows({ set, rows }: Side, limit: number): number {
 
 /** Visits the rows of `driver` with the rows of `other` whose boxes meet theirs, or are within `reach` of them. */
 export function visitNearbyRows(driver: Side, other: Side, reach: Reach | undefined, visit: CandidateVisitor): void {
-  const driverTree = driver.set.index.tree;
-  const otherTree = other.set.index.tree;
-  if (driverTree.leafCount === 0 || otherTree.leafCount === 0) return;
-  const { leafRows } = driver.set.index;
+  const drivers = treeFor(driver, 0);
+  const extent = treeFor(other, 0).tree;
+  if (drivers.tree.leafCount === 0 || extent.leafCount === 0) return;
   const leaves = new IntList();
+  collectNear(extent, extent.root, reach, drivers.tree, leaves);
+  keepMarked(drivers, leaves);
+  const others = treeFor(other, leaves.length);
+  if (others.tree.leafCount === 0) return;
   const candidates = new IntList();
-  if (!driver.few) collectNear(otherTree, otherTree.root, reach, driverTree, leaves);
-  for (const row of driver.few ?? []) {
-    const leaf = driver.set.index.leafOf(row);
-    if (leaf >= 0) leaves.push(leaf);
-  }
   for (let i = 0; i < leaves.length; i++) {
-    const row = leafRows[leaves.items[i]];
-    if (!takesPart(driver, row)) continue;
-    collectNear(driverTree, leaves.items[i], reach, otherTree, candidates);
-    leavesToRows(other, candidates);
-    if (candidates.length > 0) visit(row, candidates);
+    collectNear(drivers.tree, leaves.items[i], reach, others.tree, candidates);
+    keepMarked(others, candidates);
+    const { items, length } = candidates;
+    for (let at = 0; at < length; at++) items[at] = others.leafRows[items[at]];
+    if (length > 0) visit(drivers.leafRows[leaves.items[i]], candidates);
   }
+}
+
+/** A tree with all the rows of a side that have a box. Of its rows, only those in `mask` take part. */
+interface SideTree extends RowTree {
+  mask: Uint8Array | undefined;
+}
+
+/** One probe of a tree with other rows in it wastes about as long as copying this many leaves takes. */
+const LEAVES_A_PROBE = 32;
+
+/** By mask. A part meets many others in one task. */
+const ownTrees = new WeakMap<Uint8Array, SideTree>();
+
+/** A partition holds all that lies in its region, so a side that is small or much probed gets a tree of its own. */
+function treeFor({ set: { index }, rows: mask, few }: Side, probes: number): SideTree {
+  const known = mask && ownTrees.get(mask);
+  if (known) return known;
+  const { tree, leafRows } = index;
+  if (!mask || (!few && probes * LEAVES_A_PROBE < leafRows.length)) return { tree, leafRows, mask };
+  const leaves = new IntList();
+  if (few) for (const row of few) leaves.push(index.leafOf(row));
+  else for (let leaf = 0; leaf < leafRows.length; leaf++) if (mask[leafRows[leaf]] !== 0) leaves.push(leaf);
+  const listed = leaves.items.subarray(0, leaves.length);
+  const own = index.restrictedTo(few ? listed.filter((leaf) => leaf >= 0).sort() : listed);
+  const sideTree = { tree: own.tree, leafRows: own.leafRows, mask: undefined };
+  ownTrees.set(mask, sideTree);
+  return sideTree;
+}
+
+function keepMarked({ leafRows, mask }: SideTree, leaves: IntList): void {
+  if (!mask) return;
+  const { items, length } = leaves;
+  let kept = 0;
+  for (let at = 0; at < length; at++) if (mask[leafRows[items[at]]] !== 0) items[kept++] = items[at];
+  leaves.length = kept;
 }
 
 /** Visits each of the given rows of `driver` with all the given rows of `other`. */
@@ -92,15 +126,4 @@ function dropRepeats(leaves: IntList): void {
   const sorted = leaves.items.subarray(0, leaves.length).sort();
   leaves.length = 0;
   for (const leaf of sorted) if (leaves.length === 0 || leaf !== sorted[leaves.length - 1]) leaves.push(leaf);
-}
-
-function leavesToRows(side: Side, list: IntList): void {
-  const { items } = list;
-  const { leafRows } = side.set.index;
-  let kept = 0;
-  for (let i = 0; i < list.length; i++) {
-    const row = leafRows[items[i]];
-    if (takesPart(side, row)) items[kept++] = row;
-  }
-  list.length = kept;
 }

@@ -1,5 +1,6 @@
 import { indexBox } from "../crs/index-box.ts";
 import { CRS84, type Geometry } from "../geometry.ts";
+import { HEADER_BYTES } from "../wkb.ts";
 import { releaseFromGeos } from "./geos-relate.ts";
 import { LARGE_SHAPE_BYTES, Shape } from "./shape.ts";
 import { SpatialIndex } from "./spatial-index.ts";
@@ -22,6 +23,7 @@ export interface Side {
   few?: readonly number[];
 }
 
+const [POINT_Z, POINT_ZM] = [1001, 3001];
 const MAX_KEPT_BYTES = 128 * 2 ** 20;
 
 /** An estimate of the memory of a shape with its indexes. */
@@ -81,6 +83,13 @@ export class GeometrySet {
 
   hasGeometry(row: number): boolean {
     return this.offsets[row + 1] > this.offsets[row];
+  }
+
+  /** NaN unless the row is a point with an altitude. */
+  pointAltitude(row: number): number {
+    const start = this.offsets[row];
+    const type = this.hasGeometry(row) ? this.view.getUint16(start + 1, true) : 0;
+    return type === POINT_Z || type === POINT_ZM ? this.view.getFloat64(start + HEADER_BYTES + 16, true) : Number.NaN;
   }
 
   /** A row as a shape: read into `scratch` if it is small, and otherwise kept. */

@@ -1,5 +1,6 @@
 import { sameCoordinates } from "../crs/registry.ts";
 import { GeometryError } from "../geometry.ts";
+import { POINT } from "../shape.ts";
 import type { GeometrySet } from "./geometry-set.ts";
 import type { IntList } from "./int-list.ts";
 import { BOUNDARY, EXTERIOR, INTERIOR, type Matrix, transpose } from "./matrix.ts";
@@ -22,8 +23,6 @@ export interface PairSink {
 /** A row with this many candidates will have indexes that are worth keeping for the next query. */
 const CANDIDATES_WORTH_KEEPING = 64;
 const SLOTS = 64;
-const POINT_BYTES = 21;
-const POINT_TYPE = 1;
 
 /** Judges each row of the driving side against its candidates. */
 export class Refiner {
@@ -65,7 +64,7 @@ export class Refiner {
     for (let i = 0; i < length; i++) {
       const candidate = items[i];
       const start = offsets[candidate];
-      if (offsets[candidate + 1] - start !== POINT_BYTES || view.getUint8(start + 1) !== POINT_TYPE) {
+      if (offsets[candidate + 1] === start || view.getUint16(start + 1, true) % 1000 !== POINT) {
         this.refinePair(row, area, candidate);
         continue;
       }

@@ -8,6 +8,12 @@ import { IntList } from "./int-list.ts";
 /** The sentinel may have been rounded to float32 either way before it arrives. */
 const SENTINEL_FLOOR = roundDown(EMPTY_BOX[0]);
 
+/** A tree, and the row of each of its leaves. */
+export interface RowTree {
+  tree: BoxTree;
+  leafRows: Uint32Array;
+}
+
 /** A packed R-tree over the boxes of numbered rows. Boxes are float32, rounded outward, so it only filters. */
 export class SpatialIndex implements IndexContents {
   readonly rowCount: number;
@@ -70,6 +76,20 @@ export class SpatialIndex implements IndexContents {
       for (let leaf = 0; leaf < this.leafRows.length; leaf++) this.#leaves[this.leafRows[leaf]] = leaf;
     }
     return this.#leaves[row];
+  }
+
+  /** A tree of these leaves alone. They are in ascending order, and so need no sorting along the curve. */
+  restrictedTo(leaves: Int32Array | Uint32Array): RowTree {
+    const { tree, leafRows } = this;
+    if (leaves.length === leafRows.length) return { tree, leafRows };
+    const rows = new Uint32Array(leaves.length);
+    const copyLeaves = (boxes: Float32Array) => {
+      for (let at = 0; at < leaves.length; at++) {
+        rows[at] = leafRows[leaves[at]];
+        for (let side = 0; side < 4; side++) boxes[4 * at + side] = tree.boxes[4 * leaves[at] + side];
+      }
+    };
+    return { tree: new BoxTree(leaves.length, copyLeaves), leafRows: rows };
   }
 
   /** The rows whose boxes meet the given one, in no particular order. */

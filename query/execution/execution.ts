@@ -1,12 +1,11 @@
-import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import {
   DEFAULT_GRAPH,
+  openLocalScratch,
   openQueryScratch,
   type ScratchFolder,
   type Session,
   type Snapshot,
-  temporaryRoot,
 } from "../../storage/index.ts";
 import type { Executor } from "../../workers/index.ts";
 import type { Dataset, Operation, Triple } from "../algebra.ts";
@@ -62,23 +61,23 @@ const ALL_OPTIMISATIONS: Optimisations = {
   idRanges: true,
 };
 
-let scratchFolders = 0;
+/** DuckDB remembers what it knows of a file by its path, and a folder may serve several queries. */
+let scratchFiles = 0;
 
 /** One run of a query or update operation, on one snapshot and one session. */
 export class Execution {
   readonly setting: ExecutionSetting;
-  readonly #stages: QueryStages;
+  readonly stages: QueryStages;
   readonly #names = new ColumnNames();
   readonly #now = new Date();
   readonly #distribution: Distribution;
   #scratch: ScratchFolder | undefined;
-  #scratchFiles = 0;
 
   constructor(setting: ExecutionSetting) {
     this.setting = setting;
     const { distribute = "auto", thresholds } = setting.options;
     this.#distribution = distribute === "auto" && !setting.executor.isRemote ? "never" : distribute;
-    this.#stages = new QueryStages(
+    this.stages = new QueryStages(
       {
         ...setting,
         distribution: this.#distribution,
@@ -106,10 +105,10 @@ export class Execution {
     const plan = optimisations.planner ? optimise(entailed) : entailed;
     const dataset = datasetOf(options) ?? written;
     const graphs = [...(dataset?.defaultGraphs ?? []), ...(dataset?.namedGraphs ?? [])];
-    const ids = await this.#stages.findNodes([...[plan, ...template].flatMap(irisIn), ...graphs]);
+    const ids = await this.stages.findNodes([...[plan, ...template].flatMap(irisIn), ...graphs]);
     const context: Context = {
       snapshot,
-      stages: this.#stages,
+      stages: this.stages,
       names: this.#names,
       ids,
       graphs: graphScopeOf(dataset, ids, options),
@@ -129,14 +128,8 @@ export class Execution {
 
   #scratchPath(): string {
     this.#scratch ??= this.#distribution === "never" ? openLocalScratch() : openQueryScratch(this.setting.storeFolder);
-    return join(this.#scratch.path, `${this.#scratchFiles++}.part`);
+    return join(this.#scratch.path, `${scratchFiles++}.part`);
   }
-}
-
-function openLocalScratch(): ScratchFolder {
-  const path = join(temporaryRoot(), `query-${scratchFolders++}`);
-  mkdirSync(path, { recursive: true });
-  return { path, remove: () => rmSync(path, { recursive: true, force: true, maxRetries: 3 }) };
 }
 
 function datasetOf({ defaultGraphs = [], namedGraphs = [] }: QueryOptions): Dataset | undefined {

@@ -1,13 +1,15 @@
-// A side of a spatial join is made of parts: stored partitions, or batches of computed geometries.
+// A side of a spatial join is made of parts: stored partitions, batches of computed geometries, or a constant.
 
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { deserialize, serialize } from "node:v8";
+import { LRUCache } from "lru-cache";
 import { type Box, type Geometry, GeometrySet, initGeometry, type Side, viewOf } from "../../geometry/index.ts";
 import type { GeometryPartitions, IdRange } from "../../storage/index.ts";
 import { draftOf } from "../../storage/index.ts";
 import { defineTask } from "../../workers/index.ts";
 import { forEachRow, type ProgramSlice, type StoredPartition } from "./program-inputs.ts";
 import { compileArgument } from "./programs.ts";
+import { type FewRows, markedRows } from "./row-marks.ts";
 
 export interface PartExtent {
   /** How many geometries take part. */
@@ -19,15 +21,23 @@ export interface PartExtent {
 export type GeometryPart = PartExtent & {
   /** Only every `of`th block of rows, from block `index`. */
   share?: { index: number; of: number };
-  /** The id of the node whose geometry each row is: a file with a double a row, or for a few rows (row, id). */
-  nodes?: string | [number, number][];
-} & (
-    | ({
-        kind: "stored" /** The rows that take part: these runs, or a file with a byte for each. */;
-        rows?: IdRange[] | string;
-      } & StoredPartition)
-    | { kind: "batch"; path: string }
-  );
+} & (StoredPart | { kind: "batch"; path: string } | ConstantPart);
+
+export interface StoredPart extends StoredPartition {
+  kind: "stored";
+  /** The rows that take part: these runs, or a file with a byte for each. */
+  rows?: IdRange[] | string;
+  /** A file with a double a row: the id of the node whose geometry it is. */
+  nodes?: string;
+  /** In place of those two. */
+  few?: FewRows;
+}
+
+interface ConstantPart {
+  kind: "constant";
+  lex: string;
+  type: string;
+}
 
 export interface OpenPart extends Side {
   keyOf(row: number): number;
@@ -60,7 +70,28 @@ export const prepareBatch = defineTask<ProgramSlice, PartExtent>("query.prepare-
   return { count: batch.keys.length, box, hasEmpty };
 });
 
+/** A longer literal is parsed only on the workers, and reaches their tasks as a batch. */
+export const LONGEST_CONSTANT = 20_000;
+
+const constants = new LRUCache<string, GeometrySet>({ max: 32, dispose: (set) => set.dispose() });
+
+function constantSet({ lex, type }: ConstantPart): GeometrySet {
+  const key = `${type} ${lex}`;
+  const parsed = () => compileArgument({ kind: "constant", lex, type }, "geometry")([]) as Geometry | undefined;
+  const set = constants.get(key) ?? GeometrySet.of([parsed()]);
+  constants.set(key, set);
+  return set;
+}
+
+export function constantPart(part: ConstantPart): GeometryPart {
+  const set = constantSet(part);
+  return { ...part, count: Number(set.hasGeometry(0)), box: set.index.box, hasEmpty: set.index.hasEmpty };
+}
+
 export async function openPart(part: GeometryPart, cache: GeometryPartitions): Promise<OpenPart> {
+  if (part.kind === "constant") {
+    return { set: constantSet(part), rows: sharedOut(undefined, 1, part.share), keyOf: () => 0, close: () => {} };
+  }
   if (part.kind === "batch") {
     const { keys, geometries }: Batch = deserialize(readFileSync(part.path));
     const set = GeometrySet.of(geometries);
@@ -72,36 +103,30 @@ export async function openPart(part: GeometryPart, cache: GeometryPartitions): P
     };
   }
   const { set } = await cache.get(part);
-  const rows =
-    typeof part.rows === "string" ? readFileSync(part.rows) : part.rows && maskOfRuns(part.rows, set.rowCount);
-  const mask = sharedOut(rows, set.rowCount, part.share);
+  const mask = sharedOut(maskOf(part, set.rowCount), set.rowCount, part.share);
   const few = mask && part.count * SPARSE < set.rowCount ? markedRows(mask) : undefined;
   const keyOf = (row: number) => part.firstRid + row;
-  return { set, rows: mask, few, nodeOf: part.nodes ? nodeLookUp(part.nodes) : undefined, keyOf, close: () => {} };
+  return { set, rows: mask, few, nodeOf: nodeLookUp(part), keyOf, close: () => {} };
 }
 
-function nodeLookUp(nodes: NonNullable<GeometryPart["nodes"]>): OpenPart["nodeOf"] {
-  if (typeof nodes !== "string") {
-    const byRow = new Map(nodes);
+function nodeLookUp({ nodes, few }: StoredPart): OpenPart["nodeOf"] {
+  if (few?.nodes) {
+    const byRow = new Map(few.nodes.map((node, at) => [few.rows[at], node]));
     return (row) => byRow.get(row);
   }
-  const view = viewOf(readFileSync(nodes));
-  return (row) => view.getFloat64(row * 8, true);
+  const view = nodes === undefined ? undefined : viewOf(readFileSync(nodes));
+  return view && ((row) => view.getFloat64(row * 8, true));
 }
 
 /** One row in this many, or fewer, is worth listing. */
 const SPARSE = 32;
 
-function markedRows(mask: Uint8Array): number[] {
-  const bytes = Buffer.from(mask.buffer, mask.byteOffset, mask.length);
-  const rows: number[] = [];
-  for (let row = bytes.indexOf(1); row >= 0; row = bytes.indexOf(1, row + 1)) rows.push(row);
-  return rows;
-}
-
-function maskOfRuns(runs: readonly IdRange[], rowCount: number): Uint8Array {
+function maskOf({ rows, few }: StoredPart, rowCount: number): Uint8Array | undefined {
+  if (typeof rows === "string") return readFileSync(rows);
+  if (!rows && !few) return undefined;
   const mask = new Uint8Array(rowCount);
-  for (const [first, last] of runs) mask.fill(1, first, last + 1);
+  for (const [first, last] of rows ?? []) mask.fill(1, first, last + 1);
+  for (const row of few?.rows ?? []) mask[row] = 1;
   return mask;
 }
 

@@ -103,5 +103,5 @@ function written(path: string, pairs: Shortlist["pairs"]): JoinOutcome {
     for (const key of Float64Array.from(new Set(pairs.map((pair) => pair[side]))).sort()) summary.add(key);
     return summary;
   });
-  return file.close(origins, targets);
+  return { ...file.close(), left: origins, right: targets };
 }

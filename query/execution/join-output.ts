@@ -1,10 +1,14 @@
-import { type ByteBuffer, ScratchParquet } from "../../storage/index.ts";
-import type { KeySummary } from "../translator/index.ts";
+import { type ByteBuffer, type IdRange, type ScratchGroup, ScratchParquet, uniteRanges } from "../../storage/index.ts";
+import { type KeySummary, PAIR_COLUMNS } from "../translator/index.ts";
 
 export interface JoinOutcome {
   pairs: number;
   left: KeySummary;
   right: KeySummary;
+  /** Those of the task's file. */
+  groups?: ScratchGroup[];
+  /** In place of a file: the four `PAIR_COLUMNS` of one pair after another. */
+  few?: number[];
 }
 
 /** Keys closer than this lie in the same or the next row group. */
@@ -24,6 +28,26 @@ export class KeySummariser implements KeySummary {
     } else {
       this.ranges.push([key, key]);
     }
+  }
+}
+
+/** Covers ids that come in any order. */
+export class IdCover {
+  readonly #blocks = new Map<number, [number, number]>();
+  #latest: [number, number] = [-1, -1];
+
+  add(id: number): void {
+    const block = Math.floor(id / NEAR_KEYS);
+    if (block !== Math.floor(this.#latest[0] / NEAR_KEYS)) {
+      this.#latest = this.#blocks.get(block) ?? [id, id];
+      this.#blocks.set(block, this.#latest);
+    }
+    if (id < this.#latest[0]) this.#latest[0] = id;
+    if (id > this.#latest[1]) this.#latest[1] = id;
+  }
+
+  get ranges(): IdRange[] {
+    return uniteRanges([...this.#blocks.values()]);
   }
 }
 
@@ -55,8 +79,50 @@ export class PairFile {
     this.#file.endRow();
   }
 
-  close(left: KeySummary, right: KeySummary): JoinOutcome {
+  addAll(few: readonly number[]): void {
+    for (let at = 0; at < few.length; at += PAIR_COLUMNS.length)
+      this.add(few[at], few[at + 1], few[at + 2], few[at + 3]);
+  }
+
+  close(): Pick<JoinOutcome, "pairs" | "groups"> {
     this.#file.close();
-    return { pairs: this.#file.rowCount, left, right };
+    return { pairs: this.#file.rowCount, groups: this.#file.groups };
+  }
+}
+
+export interface PairDestination {
+  output: string;
+  /** All tasks of a join write the same columns. */
+  withNodes: boolean;
+  /** Up to this many pairs go back in the task's outcome, which is quicker than a file. */
+  mostReturned: number;
+}
+
+export class PairOutput {
+  readonly #destination: PairDestination;
+  readonly #few: number[] = [];
+  #file: PairFile | undefined;
+
+  constructor(destination: PairDestination) {
+    this.#destination = destination;
+  }
+
+  add(leftKey: number, rightKey: number, leftNode = 0, rightNode = 0): void {
+    if (this.#file) {
+      this.#file.add(leftKey, rightKey, leftNode, rightNode);
+      return;
+    }
+    const { output, withNodes, mostReturned } = this.#destination;
+    if (this.#few.push(leftKey, rightKey, leftNode, rightNode) <= mostReturned * PAIR_COLUMNS.length) return;
+    this.#file = new PairFile(output, withNodes);
+    this.#file.addAll(this.#few);
+  }
+
+  close(left: KeySummary, right: KeySummary): JoinOutcome {
+    return {
+      left,
+      right,
+      ...(this.#file?.close() ?? { pairs: this.#few.length / PAIR_COLUMNS.length, few: this.#few }),
+    };
   }
 }

@@ -1,6 +1,7 @@
 // The stages that search the spatial index: joins, anti-joins and nearest neighbours.
+
 import { writeFileSync } from "node:fs";
-import { type RowChoice, type SpatialTest, sameCoordinates } from "../../geometry/index.ts";
+import { type RowChoice, sameCoordinates } from "../../geometry/index.ts";
 import { doublesOf, type GeometryFile, readParquet, type Sql, sql, subquery } from "../../storage/index.ts";
 import { runAll } from "../../workers/index.ts";
 import type { Negation } from "../spatial-conditions.ts";
@@ -9,36 +10,42 @@ import {
   type Keys,
   mergeSummaries,
   type NearestRequest,
-  noted,
   type Pairs,
+  type ReadablePairs,
+  type Search,
 } from "../translator/index.ts";
+import { FoundPairs } from "./found-pairs.ts";
 import type { GeometryPart } from "./geometry-parts.ts";
 import { planJoinJobs, planNearestJobs } from "./join-jobs.ts";
 import { listKeys } from "./join-keys-task.ts";
 import { findNearest } from "./join-nearest-task.ts";
-import type { JoinOutcome } from "./join-output.ts";
 import { joinParts, type PairTest } from "./join-task.ts";
-import { executorFor, type PartedGeometries, WorkerStages } from "./worker-stages.ts";
+import type { PartedGeometries } from "./stored-sides.ts";
+import { executorFor, WorkerStages } from "./worker-stages.ts";
 
 /** Whether a partition has a literal that is no geometry. Files never change. */
 const holdsUnusable = new WeakMap<GeometryFile, boolean>();
 
-const partsOf = (side: Geometries) => (side as PartedGeometries).parts;
+/** The tasks of a search hand back this many pairs between them without a file. */
+const RETURNED_PAIRS = 8192;
 
 /** Sends a part to the worker that has it open already. */
 function affinityOf(part: GeometryPart): string {
-  return part.kind === "stored" ? `${part.table} ${part.share?.index}` : part.path;
+  return part.kind === "stored" ? `${part.table} ${part.share?.index}` : part.kind === "batch" ? part.path : "";
 }
 
 export class JoinStages extends WorkerStages {
-  spatialJoin(title: string, left: Geometries, right: Geometries, test: SpatialTest): Promise<Pairs> {
+  spatialJoin({ title, left, right, test }: Search): Promise<ReadablePairs> {
     return this.setting.log.record(title, undefined, () => this.#join(left, right, test));
   }
 
   antiJoin(title: string, left: Geometries, right: Geometries, { test, areasOnly }: Negation): Promise<Pairs> {
     return this.setting.log.record(title, undefined, async () => {
       const choice: RowChoice = { kind: areasOnly ? "areas" : "usable" };
-      const [lefts, rights] = [await this.#keys(partsOf(left), choice), await this.#keys(partsOf(right), choice)];
+      const [lefts, rights] = [
+        await this.#keys(this.#partsOf(left), choice),
+        await this.#keys(this.#partsOf(right), choice),
+      ];
       const everyPair = lefts.systems.some((one) => rights.systems.some((other) => !sameCoordinates(one, other)));
       const exceptions = await this.#join(left, right, { kind: "exceptions", test, everyPair });
       const all = subquery(
@@ -68,17 +75,28 @@ export class JoinStages extends WorkerStages {
     const { signal, log, cacheBytes, scratchPath } = this.setting;
     const executor = executorFor(this.setting, origins.count);
     return log.record(title, only, async () => {
-      const common = { targets: partsOf(targets), request, onlyKeys: only && (await this.#keyFile(only)), cacheBytes };
-      const shares = request.overall ? [partsOf(origins)] : planNearestJobs(partsOf(origins), executor.concurrency);
+      const common = {
+        targets: this.#partsOf(targets),
+        request,
+        onlyKeys: only && (await this.#keyFile(only)),
+        cacheBytes,
+      };
+      const shares = request.overall
+        ? [this.#partsOf(origins)]
+        : planNearestJobs(this.#partsOf(origins), executor.concurrency);
       const jobs = shares.map((share) => ({ ...common, origins: share, output: scratchPath() }));
       const outcomes = await runAll(executor, findNearest, jobs, { signal });
-      return { ...pairsOf(jobs, outcomes, origins, targets), notes: [`Finds the ${request.k} nearest`] };
+      const notes = [`Finds the ${request.k} nearest`];
+      return new FoundPairs({ jobs, outcomes, counts: [origins.count, targets.count], notes, scratchPath });
     });
   }
 
   keysOf(title: string, side: Geometries, choice: RowChoice): Promise<Keys> {
     return this.setting.log.record(title, undefined, async () =>
-      this.#keys(choice.kind === "unmeasurable" ? await this.#doubtful(partsOf(side)) : partsOf(side), choice),
+      this.#keys(
+        choice.kind === "unmeasurable" ? await this.#doubtful(this.#partsOf(side)) : this.#partsOf(side),
+        choice,
+      ),
     );
   }
 
@@ -94,15 +112,25 @@ export class JoinStages extends WorkerStages {
     const { signal, cacheBytes, scratchPath } = this.setting;
     const executor = executorFor(this.setting, left.count + right.count);
     const altitudes = [left, right].map((side) => side.altitudes ?? []);
-    const withNodes = [left, right].flatMap(partsOf).some(({ nodes }) => nodes);
-    const planned = planJoinJobs(partsOf(left), partsOf(right), test, executor.concurrency);
-    const jobs = planned.map((job) => ({ ...job, test, altitudes, withNodes, cacheBytes, output: scratchPath() }));
+    const [lefts, rights] = [this.#partsOf(left), this.#partsOf(right)];
+    const withNodes = [...lefts, ...rights].some((part) => part.kind === "stored" && (part.nodes ?? part.few?.nodes));
+    const planned = planJoinJobs(lefts, rights, test, executor.concurrency);
+    const common = {
+      test,
+      altitudes,
+      withNodes,
+      cacheBytes,
+      mostReturned: Math.floor(RETURNED_PAIRS / planned.length),
+    };
+    const jobs = planned.map((job) => ({ ...job, ...common, output: scratchPath() }));
     const outcomes = await runAll(executor, joinParts, jobs, { signal, affinityOf: ({ part }) => affinityOf(part) });
     const probed = Math.round(jobs.reduce((sum, job) => sum + job.others.length / (job.part.share?.of ?? 1), 0));
-    const notes = [
-      `Probes R-trees in ${probed} of ${partsOf(left).length * partsOf(right).length} pairs of partitions`,
-    ];
-    return { ...pairsOf(jobs, outcomes, left, right), notes };
+    const notes = [`Probes R-trees in ${probed} of ${lefts.length * rights.length} pairs of partitions`];
+    return new FoundPairs({ jobs, outcomes, counts: [left.count, right.count], notes, scratchPath });
+  }
+
+  #partsOf(side: Geometries): GeometryPart[] {
+    return (side as PartedGeometries).partsIn(this.setting.scratchPath);
   }
 
   async #keys(parts: readonly GeometryPart[], choice: RowChoice) {
@@ -155,22 +183,4 @@ export class JoinStages extends WorkerStages {
     writeFileSync(path, Buffer.concat(chunks));
     return path;
   }
-}
-
-function pairsOf(jobs: readonly { output: string }[], outcomes: JoinOutcome[], left: Geometries, right: Geometries) {
-  const paths = jobs.filter((_, at) => outcomes[at].pairs > 0).map((job) => job.output);
-  const rows = outcomes.reduce((sum, outcome) => sum + outcome.pairs, 0);
-  return {
-    table: noted(readParquet(paths), { kind: "files", paths, rows }),
-    rows,
-    left: mergeSummaries(
-      outcomes.map((outcome) => outcome.left),
-      left.count,
-    ),
-    right: mergeSummaries(
-      outcomes.map((outcome) => outcome.right),
-      right.count,
-    ),
-    tasks: jobs.length,
-  };
 }

@@ -8,14 +8,15 @@ import {
 } from "../../geometry/index.ts";
 import { defineTask } from "../../workers/index.ts";
 import { type AltitudeTest, holds } from "../comparisons.ts";
+import type { KeySummary } from "../translator/index.ts";
 import { type GeometryPart, type OpenPart, openPart } from "./geometry-parts.ts";
-import { type JoinOutcome, KeySummariser, PairFile } from "./join-output.ts";
+import { IdCover, type JoinOutcome, KeySummariser, type PairDestination, PairOutput } from "./join-output.ts";
 import { workerPartitions } from "./worker-geometries.ts";
 
 /** Which pairs to find: those that pass a test, or those that an anti-join on it must leave out. */
 export type PairTest = SpatialTest | { kind: "exceptions"; test: TopologicalTest; everyPair: boolean };
 
-export interface JoinJob {
+export interface JoinJob extends PairDestination {
   /** One part of one side, and the parts of the other side that can meet it. */
   part: GeometryPart;
   partIsLeft: boolean;
@@ -23,37 +24,35 @@ export interface JoinJob {
   test: PairTest;
   /** For the left geometry of a pair, and for the right. */
   altitudes: (readonly AltitudeTest[])[];
-  /** All jobs of a join write the same columns. */
-  withNodes: boolean;
   cacheBytes: number;
-  output: string;
 }
 
 /** Writes the keys of the pairs that it finds. A geometry lies in one part only, so no pair is found twice. */
 export const joinParts = defineTask<JoinJob, JoinOutcome>("query.join", async ({ test, ...job }) => {
   await initGeometry();
   const cache = workerPartitions(job.cacheBytes);
-  const file = new PairFile(job.output, job.withNodes);
+  const file = new PairOutput(job);
   const own = withMatches(await openPart(job.part, cache));
-  const [ownKeys, otherKeys] = [new KeySummariser(), new KeySummariser()];
+  const [ownKeys, otherKeys] = [new SideSummariser(), new SideSummariser()];
   for (const part of job.others) {
     const other = withMatches(await openPart(part, cache));
     const [left, right] = job.partIsLeft ? [own, other] : [other, own];
     const emit = pairWriter(file, left, right, job.altitudes);
     if (test.kind === "exceptions") exceptionJoin(left, right, test, emit);
     else spatialJoin(left, right, test, emit);
-    summarise(other, otherKeys);
+    otherKeys.add(other);
     other.close();
   }
-  summarise(own, ownKeys);
+  ownKeys.add(own);
   own.close();
-  return job.partIsLeft ? file.close(ownKeys, otherKeys) : file.close(otherKeys, ownKeys);
+  const [left, right] = job.partIsLeft ? [ownKeys, otherKeys] : [otherKeys, ownKeys];
+  return file.close(left.summary, right.summary);
 });
 
 type MatchedPart = ReturnType<typeof withMatches>;
 
 function pairWriter(
-  file: PairFile,
+  file: PairOutput,
   left: MatchedPart,
   right: MatchedPart,
   [leftTests, rightTests]: JoinJob["altitudes"],
@@ -70,17 +69,32 @@ function pairWriter(
 }
 
 function isAtAltitude({ set }: OpenPart, row: number, tests: readonly AltitudeTest[]): boolean {
-  const geometry = set.geometry(row);
-  const range = geometry && altitudeRange(geometry.wkb);
-  return range !== undefined && tests.every((test) => holds(range[test.end], test));
+  const altitude = set.pointAltitude(row);
+  if (Number.isNaN(altitude)) {
+    const geometry = set.geometry(row);
+    const range = geometry && altitudeRange(geometry.wkb);
+    return range !== undefined && tests.every((test) => holds(range[test.end], test));
+  }
+  for (const test of tests) if (!holds(altitude, test)) return false;
+  return true;
 }
 
 function withMatches(part: OpenPart) {
   return { ...part, matched: Buffer.alloc(part.set.rowCount) };
 }
 
-function summarise({ matched, keyOf }: MatchedPart, summary: KeySummariser): void {
-  for (let row = matched.indexOf(1); row >= 0; row = matched[row + 1] ? row + 1 : matched.indexOf(1, row + 1)) {
-    summary.add(keyOf(row));
+class SideSummariser {
+  readonly #keys = new KeySummariser();
+  readonly #nodes = new IdCover();
+
+  add({ matched, keyOf, nodeOf }: MatchedPart): void {
+    for (let row = matched.indexOf(1); row >= 0; row = matched[row + 1] ? row + 1 : matched.indexOf(1, row + 1)) {
+      this.#keys.add(keyOf(row));
+      if (nodeOf) this.#nodes.add(nodeOf(row) ?? 0);
+    }
+  }
+
+  get summary(): KeySummary {
+    return { ...this.#keys, nodes: this.#nodes.ranges };
   }
 }

@@ -1,78 +1,104 @@
 import { LRUCache } from "lru-cache";
 import { doublesOf, type GeometryFile, type Session, type Snapshot, type Sql } from "../../storage/index.ts";
-import { statementKey } from "../translator/index.ts";
+import type { GeometrySource, Listing } from "../translator/index.ts";
 
-interface FileMarks {
+interface FileMask {
   /** A byte a row, which is 1 for those that take part. */
   mask: Uint8Array;
-  count: number;
-  /** With members, each row's id in the second column. */
+  /** Each row's id in the second column. */
   nodes?: Float64Array;
 }
 
+/** The rows in ascending order, and their ids in the second column. */
+export interface FewRows {
+  rows: number[];
+  nodes?: number[];
+}
+
+export type FileMarks = { count: number } & (FileMask | { few: FewRows });
+
 export interface RowMarks {
+  listing: Listing;
   /** By path, for each file that was met. */
   files: Map<string, FileMarks>;
   /** No row that takes part was listed a second time, with a member or without. */
   isEachListedOnce: boolean;
   /** The query's rows that passed, if there are members and the rows are few. */
   listed?: number[][];
+  bytes: number;
 }
 
 const [TAKEN, REJECTED, REPEATED] = [1, 2, 4];
 const MOST_LISTED = 20_000;
 const BYTES_A_LISTED_ROW = 64;
+/** So many rows of a file travel within a task sooner than their mask is written and read. */
+const FEW_ROWS = 2048;
+/** A generous guess at the size of a listing. */
+const BYTES_A_LISTING = 64 * 1024;
 
-/** Queries with members read only the store's files, which they name and which never change. */
-const known = new LRUCache<string, RowMarks>({
-  maxSize: 128 * 2 ** 20,
-  sizeCalculation: ({ files, listed = [] }, key) =>
-    [...files.values()].reduce(
-      (sum, { mask, nodes }) => sum + mask.length + (nodes?.byteLength ?? 0),
-      key.length + listed.length * BYTES_A_LISTED_ROW,
-    ),
-});
+const known = new LRUCache<string, RowMarks>({ maxSize: 128 * 2 ** 20, sizeCalculation: ({ bytes }) => bytes });
 
-/** Marks the row ids in a query's first column, where each next column holds an id that its query of members lists. */
-export async function markRows(
+export async function lastingMarks(
   session: Session,
   snapshot: Snapshot,
-  query: Sql,
-  members?: readonly Sql[],
+  { key, listing, withNodes }: Extract<GeometrySource, { kind: "marked" }>,
 ): Promise<RowMarks> {
-  if (!members) return mark(session, snapshot, query, []);
-  const key = statementKey([query, ...members]);
-  const marks = known.get(key) ?? (await mark(session, snapshot, query, members));
-  known.set(key, marks);
+  const marks = known.get(`${withNodes} ${key}`) ?? (await markRows(session, snapshot, await listing(), withNodes));
+  known.set(`${withNodes} ${key}`, marks);
   return marks;
 }
 
-async function mark(session: Session, snapshot: Snapshot, query: Sql, members: readonly Sql[]): Promise<RowMarks> {
+export async function markRows(
+  session: Session,
+  snapshot: Snapshot,
+  listing: Listing,
+  withNodes = false,
+): Promise<RowMarks> {
+  const { query, members } = listing;
   const bitmaps: Uint8Array[] = [];
-  for (const listing of members) bitmaps.push(await bitmapOf(session, listing, snapshot.nextId));
-  const marker = new Marker(snapshot.geometryFiles(), members.length > 0);
+  for (const ids of members) bitmaps.push(await bitmapOf(session, ids, snapshot.nextId));
+  const marker = new Marker(snapshot.geometryFiles(), withNodes);
   let listed: number[][] | undefined = members.length > 0 ? [] : undefined;
   for await (const chunk of session.chunks(query)) {
-    const width = listed ? chunk.columnCount : bitmaps.length + 1;
-    const columns = Array.from({ length: width }, (_, at) => doublesOf(chunk, at));
+    const columns = Array.from({ length: chunk.columnCount }, (_, at) => doublesOf(chunk, at));
     const verdicts = new Uint8Array(columns[0].length).fill(TAKEN);
     for (const [at, bitmap] of bitmaps.entries()) rejectOutsiders(verdicts, columns[at + 1], bitmap);
     marker.add(columns, verdicts);
     listed &&= withTakenRows(listed, columns, verdicts);
   }
-  const files = [...marker.byPath.values()];
   const repeats = [TAKEN | REPEATED, TAKEN | REJECTED | REPEATED];
-  const isEachListedOnce = files.every(({ mask }) => repeats.every((repeat) => !mask.includes(repeat)));
-  for (const file of files) {
-    file.count = keepTaken(file.mask);
-    if (listed) file.nodes = undefined;
-  }
-  return { files: marker.byPath, isEachListedOnce, listed };
+  const isEachListedOnce = [...marker.byPath.values()].every(({ mask }) =>
+    repeats.every((repeat) => !mask.includes(repeat)),
+  );
+  const files = new Map([...marker.byPath].map(([path, file]) => [path, settled(file)]));
+  const bytes = [...files.values()].reduce(
+    (sum, file) => sum + bytesOf(file),
+    BYTES_A_LISTING + (listed?.length ?? 0) * BYTES_A_LISTED_ROW,
+  );
+  return { listing, files, isEachListedOnce, listed, bytes };
+}
+
+function settled({ mask, nodes }: FileMask): FileMarks {
+  const count = keepTaken(mask);
+  if (count > FEW_ROWS) return { count, mask, nodes };
+  const rows = markedRows(mask);
+  return { count, few: { rows, nodes: nodes && rows.map((row) => nodes[row]) } };
+}
+
+function bytesOf(marks: FileMarks): number {
+  return "few" in marks ? marks.count * 16 : marks.mask.length + (marks.nodes?.byteLength ?? 0);
+}
+
+export function markedRows(mask: Uint8Array): number[] {
+  const bytes = Buffer.from(mask.buffer, mask.byteOffset, mask.length);
+  const rows: number[] = [];
+  for (let row = bytes.indexOf(1); row >= 0; row = bytes.indexOf(1, row + 1)) rows.push(row);
+  return rows;
 }
 
 /** Notes each row's verdict in the mask of the file that holds it. */
 class Marker {
-  readonly byPath = new Map<string, FileMarks>();
+  readonly byPath = new Map<string, FileMask>();
   readonly #files: readonly GeometryFile[];
   readonly #keepsNodes: boolean;
 
@@ -95,10 +121,9 @@ class Marker {
     }
   }
 
-  #marksOf({ path, rows }: GeometryFile): FileMarks {
+  #marksOf({ path, rows }: GeometryFile): FileMask {
     const marks = this.byPath.get(path) ?? {
       mask: new Uint8Array(rows),
-      count: 0,
       nodes: this.#keepsNodes ? new Float64Array(rows) : undefined,
     };
     this.byPath.set(path, marks);

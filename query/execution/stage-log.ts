@@ -6,6 +6,8 @@ export interface StageFacts {
   tasks?: number;
   exchange?: ExplainedStage["exchange"];
   notes?: string[];
+  /** Where it is known only afterwards. */
+  query?: Sql;
 }
 
 /** Keeps what `explain` tells, if that is wanted. */
@@ -20,12 +22,13 @@ export class StageLog {
 
   async record<Facts extends StageFacts>(
     title: string,
-    query: Sql | undefined,
+    given: Sql | undefined,
     work: () => Promise<Facts>,
   ): Promise<Facts> {
     const started = performance.now();
     const facts = await work();
     if (this.#storeFolder === undefined) return facts;
+    const query = facts.query ?? given;
     const sql = query && printSql(query).replaceAll(`'${this.#storeFolder.replaceAll("'", "''")}/`, "'");
     const { rows, tasks = 0, exchange, notes = [] } = facts;
     const milliseconds = performance.now() - started;

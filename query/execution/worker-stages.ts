@@ -1,27 +1,23 @@
 // The stages that run on the workers: computing functions, and readying the sides of spatial joins.
 
-import { writeFileSync } from "node:fs";
-import {
-  type GeometryFile,
-  type IdRange,
-  intersectRanges,
-  lines,
-  readParquet,
-  ScratchParquet,
-  type Session,
-  type Snapshot,
-  sql,
-  writeScratchTable,
-} from "../../storage/index.ts";
+import { lines, readParquet, type Session, type Snapshot, sql, writeScratchTable } from "../../storage/index.ts";
 import { type Executor, runAll } from "../../workers/index.ts";
 import type { Distribution } from "../options.ts";
 import type { Thresholds } from "../thresholds.ts";
-import type { Computation, Geometries, GeometrySource, StageResult } from "../translator/index.ts";
+import type { Computation, GeometrySource, StageResult } from "../translator/index.ts";
 import { compute } from "./compute-task.ts";
-import { type GeometryPart, prepareBatch } from "./geometry-parts.ts";
+import { constantPart, type GeometryPart, LONGEST_CONSTANT, prepareBatch } from "./geometry-parts.ts";
 import type { ProgramSlice, StoredPartition } from "./program-inputs.ts";
-import { markRows, type RowMarks } from "./row-marks.ts";
-import type { StageLog } from "./stage-log.ts";
+import { lastingMarks, markRows } from "./row-marks.ts";
+import type { StageFacts, StageLog } from "./stage-log.ts";
+import {
+  indexedSide,
+  listedAsTable,
+  markedSide,
+  type PartedGeometries,
+  partitionOf,
+  sideOfParts,
+} from "./stored-sides.ts";
 
 export interface StageSetting {
   snapshot: Snapshot;
@@ -40,23 +36,19 @@ export interface StageSetting {
   scratchPath(): string;
 }
 
+interface OpenedSide extends Pick<StageFacts, "query" | "tasks"> {
+  side: PartedGeometries;
+}
+
 interface SharedOut {
   executor: Executor;
   slices: ProgramSlice[];
-}
-
-export interface PartedGeometries extends Geometries {
-  parts: GeometryPart[];
 }
 
 /** Who runs the tasks of a stage that works on this many geometries. */
 export function executorFor({ distribution, thresholds, executor, localPool }: StageSetting, count: number): Executor {
   const isLarge = distribution === "auto" && count >= thresholds.distributedGeometries;
   return isLarge || distribution === "always" ? executor : localPool;
-}
-
-function partitionOf(snapshot: Snapshot, file: GeometryFile): StoredPartition {
-  return { table: snapshot.pathOf(file), index: snapshot.pathOf(file.index), firstRid: file.rids[0] };
 }
 
 export function partitionsOf(snapshot: Snapshot): StoredPartition[] {
@@ -85,86 +77,36 @@ export class WorkerStages {
   }
 
   async geometries(title: string, source: GeometrySource): Promise<PartedGeometries> {
-    const query = source.kind === "computed" ? source.inputs : undefined;
-    const { log, session, snapshot } = this.setting;
-    const shown =
-      source.kind === "rows" ? lines([...(source.members ?? []), source.query].map((one) => sql`${one};`)) : query;
-    let marks: RowMarks | undefined;
-    const marked = async ({ query, members, withNodes }: Extract<GeometrySource, { kind: "rows" }>) => {
-      marks = await markRows(session, snapshot, query, members);
-      return this.#partsOfRows(marks, withNodes);
-    };
-    const { parts, rows } = await log.record(title, shown, async () => {
-      const all = await (source.kind === "rows" ? marked(source) : this.#partsOf(source));
-      const parts = all.filter((part) => part.count > 0);
-      return {
-        parts,
-        rows: parts.reduce((sum, part) => sum + part.count, 0),
-        tasks: source.kind === "computed" ? all.length : 0,
-      };
+    const { side } = await this.setting.log.record(title, undefined, async () => {
+      const opened = await (source.kind === "computed" ? this.#computedSide(source) : this.#storedSide(source));
+      return { ...opened, rows: opened.side.count };
     });
-    const listed = marks?.listed?.length ? this.#asTable(marks.listed) : undefined;
-    return {
-      parts,
-      listed,
-      isEachListedOnce: marks?.isEachListedOnce,
-      count: rows,
-      boxes: parts.flatMap(({ box }) => (box ? [box] : [])),
-    };
+    return side;
   }
 
-  async #partsOf(source: Exclude<GeometrySource, { kind: "rows" }>): Promise<GeometryPart[]> {
-    const { snapshot, signal } = this.setting;
-    if (source.kind === "index") {
-      return snapshot.geometryFiles().map((file) => {
-        const own = file.runs.filter((_, at) => source.predicates.includes(file.predicates[at]));
-        const wanted = source.ranges?.map(([first, last]): IdRange => [first - file.rids[0], last - file.rids[0]]);
-        const runs = wanted ? intersectRanges(own, wanted) : own;
-        const count = runs.reduce((sum, [first, last]) => sum + last - first + 1, 0);
-        return { ...this.#storedPart(file), count, rows: count < file.rows ? runs : undefined };
-      });
+  async #storedSide(source: Exclude<GeometrySource, { kind: "computed" }>): Promise<OpenedSide> {
+    const { session, snapshot, scratchPath } = this.setting;
+    if (source.kind === "index") return { side: indexedSide(snapshot, source) };
+    if (source.kind === "rows") {
+      const marks = await markRows(session, snapshot, { query: source.query, members: [] });
+      return { side: { ...markedSide(snapshot, marks), lastingBytes: undefined }, query: source.query };
     }
-    const { executor, slices } = await this.#slices(source);
-    const extents = await runAll(executor, prepareBatch, slices, { signal });
-    return extents.map((extent, at) => ({ ...extent, kind: "batch", path: slices[at].output }));
+    const marks = await lastingMarks(session, snapshot, source);
+    const { listing, listed: rows, isEachListedOnce } = marks;
+    const listed = rows?.length ? () => listedAsTable(rows, scratchPath()) : undefined;
+    const query = lines([...listing.members, listing.query].map((one) => sql`${one};`));
+    return { side: { ...markedSide(snapshot, marks), isEachListedOnce, listed }, query };
   }
 
-  #asTable(rows: readonly number[][]): StageResult {
-    const path = this.setting.scratchPath();
-    const file = new ScratchParquet(
-      path,
-      Object.fromEntries(rows[0].map((_, at) => [`column_${at}`, "int64" as const])),
-    );
-    const columns = Object.values(file.columns);
-    for (const row of rows) {
-      for (const [at, column] of columns.entries()) column.appendUint64(row[at]);
-      file.endRow();
+  async #computedSide(computation: Computation): Promise<OpenedSide> {
+    const { program, inputs } = computation;
+    if (!inputs && program.kind === "constant" && program.lex.length <= LONGEST_CONSTANT) {
+      return { side: sideOfParts([constantPart(program)], 0) };
     }
-    file.close();
-    return { table: readParquet([path]), rows: rows.length };
-  }
-
-  #partsOfRows({ files, listed }: RowMarks, withNodes = false): GeometryPart[] {
-    const { snapshot, scratchPath } = this.setting;
-    return snapshot.geometryFiles().map((file) => {
-      const { mask = new Uint8Array(0), count = 0, nodes: ids } = files.get(file.path) ?? {};
-      const rows = count > 0 && count < file.rows ? scratchPath() : undefined;
-      if (rows) writeFileSync(rows, mask);
-      const nodes = withNodes && ids && count > 0 ? scratchPath() : undefined;
-      if (nodes && ids) writeFileSync(nodes, ids);
-      const inFile = withNodes ? listed?.filter(([rid]) => rid >= file.rids[0] && rid <= file.rids[1]) : undefined;
-      const few = inFile?.map(([rid, node]): [number, number] => [rid - file.rids[0], node]);
-      return { ...this.#storedPart(file), count, rows, nodes: nodes ?? few };
-    });
-  }
-
-  #storedPart(file: GeometryFile) {
-    return {
-      kind: "stored" as const,
-      ...partitionOf(this.setting.snapshot, file),
-      box: file.box,
-      hasEmpty: file.hasEmpty,
-    };
+    const { executor, slices } = await this.#slices(computation);
+    const extents = await runAll(executor, prepareBatch, slices, { signal: this.setting.signal });
+    const parts = extents.map((extent, at): GeometryPart => ({ ...extent, kind: "batch", path: slices[at].output }));
+    return { side: sideOfParts(parts), query: inputs, tasks: parts.length };
   }
 
   /** Writes a computation's inputs, and shares them out. An aggregate's are shared by key, so no group is split. */

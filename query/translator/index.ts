@@ -17,6 +17,6 @@ export * from "./stages.ts";
 export { statementKey } from "./statement-key.ts";
 export { storedMatches } from "./stored-matches.ts";
 export { instantiate, QUAD_PARTS } from "./templates.ts";
-export { type TextPlan, type TextRequest, translateToText } from "./text-plan.ts";
+export { type Following, type SearchPlan, type SqlPlan, type TextRequest, translateToText } from "./text-plan.ts";
 export { translate } from "./translate.ts";
 export { VariableUsage } from "./variable-usage.ts";

@@ -79,7 +79,7 @@ export async function planLookUps(
   const { lookUps, reached, bytes } = planner;
   const isBound = (name: string) => join.operands.some(({ certain }) => certain.includes(name));
   const start = { ...join, operands: fixed, filters: early };
-  return outputs.every(isBound)
+  return outputs.length > 0 && outputs.every(isBound)
     ? { lookUps, start, solutions: planJoin(start, fixed).rows, reached, bytes }
     : undefined;
 }

@@ -2,6 +2,7 @@ import type { IdColumn, IdRange, Zone } from "../../storage/index.ts";
 import type { Size } from "./joins.ts";
 import { sizeOf } from "./joins.ts";
 import type { Relation } from "./relation.ts";
+import type { PairColumn, ReadablePairs, Search } from "./stages.ts";
 import { isOnly, TIMES } from "./term.ts";
 
 /** One input of a join, not yet translated, so that it can make use of the solutions joined before it. */
@@ -36,6 +37,15 @@ export interface Operand extends Size {
   relation?: Relation;
   /** It holds the matches of a spatial condition. */
   isFromIndex?: boolean;
+  /** It is no more than the pairs that one search found. */
+  found?: Found;
+}
+
+export interface Found {
+  search: Search;
+  pairs: ReadablePairs;
+  /** By variable. */
+  columns: ReadonlyMap<string, PairColumn>;
 }
 
 /** A scan whose rows can be found by the id of any of its `keys`. */

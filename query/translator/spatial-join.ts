@@ -15,7 +15,7 @@ import type { Context } from "./context.ts";
 import { distinctOn } from "./grouping-terms.ts";
 import { type PendingJoin, planJoin } from "./join-order.ts";
 import { keyTerm } from "./materialising.ts";
-import { operandOf, sharedBy } from "./operand.ts";
+import { type Operand, operandOf, sharedBy } from "./operand.ts";
 import { NO_SOLUTION, Projection, type Relation, termIn, withTerms } from "./relation.ts";
 import { distanceTestOf } from "./spatial-limits.ts";
 import { openByMarking } from "./spatial-marking.ts";
@@ -27,7 +27,7 @@ import {
   type Side,
   splitSides,
 } from "./spatial-sides.ts";
-import type { Pairs } from "./stages.ts";
+import { PAIR_COLUMNS, type Pairs } from "./stages.ts";
 import { geometryHandle, storedNode } from "./stored-terms.ts";
 import { findTimedPairs } from "./timed-join.ts";
 import { unionOf } from "./unions.ts";
@@ -36,6 +36,9 @@ import { unionOf } from "./unions.ts";
 const TRIVIAL_HITS = 2000;
 /** So few geometries are likely to cover only a small part of the store. */
 const FEW_GEOMETRIES = 32;
+
+/** A guess at how many geometries one of the other side meets. */
+const MET_BY_ONE = 50;
 
 type Test = SpatialTest | Negation;
 
@@ -73,9 +76,9 @@ async function answer(context: Context, join: PendingJoin, condition: SpatialCon
   const [test, another] = tests;
   const canBeTimed = !another && test.kind !== "not";
   const timed = canBeTimed ? await findTimedPairs(context, join, { filter: condition.filter, test }, sides) : undefined;
-  const pairs = timed ?? (await findPairs(context, join, condition, tests, sides));
+  const pairs = timed ? operandOf(timed) : await findPairs(context, join, condition, tests, sides);
   if (isExact) join.filters = join.filters.filter((filter) => filter !== condition.filter);
-  join.operands.push({ ...operandOf(pairs), isFromIndex: true });
+  join.operands.push({ ...pairs, isFromIndex: true });
 }
 
 export function areTied([left, right]: Side[]): boolean {
@@ -103,7 +106,7 @@ async function findPairs(
   { filter, checks }: SpatialCondition,
   tests: Test[],
   sides: Side[],
-): Promise<Relation> {
+): Promise<Operand> {
   // The smaller side goes first, since what it turns out to be decides how to approach the larger.
   const leftFirst = sides[0].operands.length === 0 || (sides[1].operands.length > 0 && sides[0].rows <= sides[1].rows);
   const opened = new Map<string, OpenSide>();
@@ -113,7 +116,7 @@ async function findPairs(
   for (const side of leftFirst ? sides : sides.toReversed()) {
     const [other] = opened.values();
     const open = await openSide(context, join, tests[0], side, other);
-    if (open.geometries.count === 0 && (side.operands.length > 0 || checks.length === 1)) return NO_SOLUTION;
+    if (open.geometries.count === 0 && (side.operands.length > 0 || checks.length === 1)) return operandOf(NO_SOLUTION);
     opened.set(signatureOf(side.expression), {
       ...open,
       geometries: { ...open.geometries, altitudes: altitudes.get(side) },
@@ -121,19 +124,43 @@ async function findPairs(
   }
   const sideOf = async (expression: Expression) =>
     opened.get(signatureOf(expression)) ?? openFromPatterns(context, join, { expression, operands: [], rows: 1 });
-  const found: Relation[] = [];
+  const found: Operand[] = [];
   for (const [at, test] of tests.entries()) {
     const [left, right] = [await sideOf(checks[at].left), await sideOf(checks[at].right)];
-    if (left.geometries.count === 0 || right.geometries.count === 0) continue;
-    const operator = test.kind === "not" ? "anti-join" : left.key && right.key ? "join" : "selection";
-    const title = `Index ${operator} for ${printExpression(filter)}`;
-    const pairs = await (test.kind === "not"
-      ? context.stages.antiJoin(title, left.geometries, right.geometries, test)
-      : context.stages.spatialJoin(title, left.geometries, right.geometries, test));
-    found.push(pairsAsRelation(context, pairs, left, right));
+    if (left.geometries.count > 0 && right.geometries.count > 0) {
+      found.push(await searchIndex(context, printExpression(filter), test, left, right));
+    }
   }
-  const all = unionOf(context, found);
-  return found.length > 1 ? distinctOn(context.names, all, [...all.terms.keys()]) : all;
+  if (found.length === 1) return found[0];
+  const all = unionOf(
+    context,
+    found.map(({ relation }) => relation ?? NO_SOLUTION),
+  );
+  return operandOf(found.length > 1 ? distinctOn(context.names, all, [...all.terms.keys()]) : all);
+}
+
+async function searchIndex(
+  context: Context,
+  label: string,
+  test: Test,
+  left: OpenSide,
+  right: OpenSide,
+): Promise<Operand> {
+  if (test.kind === "not") {
+    const pairs = await context.stages.antiJoin(
+      `Index anti-join for ${label}`,
+      left.geometries,
+      right.geometries,
+      test,
+    );
+    return operandOf(pairsAsRelation(context, pairs, left, right));
+  }
+  const title = `Index ${left.key && right.key ? "join" : "selection"} for ${label}`;
+  const search = { title, left: left.geometries, right: right.geometries, test };
+  const pairs = await context.stages.spatialJoin(search);
+  const variables = [left.key, right.key, left.node, right.node];
+  const columns = new Map(variables.flatMap((name, at) => (name ? [[name, PAIR_COLUMNS[at]] as const] : [])));
+  return { ...operandOf(pairsAsRelation(context, pairs, left, right)), found: { search, pairs, columns } };
 }
 
 /** The workers have the geometries at hand, so they test altitudes on the way rather than in a stage of their own. */
@@ -154,13 +181,20 @@ export function pairsAsRelation(context: Context, pairs: Pairs, left: Keyed, rig
     { key: right.key, column: sql`right_key`, summary: pairs.right },
   ];
   const terms = keys.flatMap(({ key, column, summary }) =>
-    key ? [[key, keyTerm(projection.column(key, column), summary)] as const] : [],
+    key
+      ? [
+          [
+            key,
+            keyTerm(projection.column(key, column), { ranges: summary.ranges, distinct: summary.distinct }),
+          ] as const,
+        ]
+      : [],
   );
   const nodes = [
-    { node: left.node, column: sql`left_node`, distinct: pairs.left.distinct },
-    { node: right.node, column: sql`right_node`, distinct: pairs.right.distinct },
-  ].flatMap(({ node, column, distinct }) =>
-    node ? [[node, storedNode(context, projection.column(node, column), { distinct })] as const] : [],
+    { node: left.node, column: sql`left_node`, summary: pairs.left },
+    { node: right.node, column: sql`right_node`, summary: pairs.right },
+  ].flatMap(({ node, column, summary: { distinct, nodes: ranges } }) =>
+    node ? [[node, storedNode(context, projection.column(node, column), { distinct, ranges })] as const] : [],
   );
   const relation = { from: projection.over(pairs.table), terms: new Map([...terms, ...nodes]), rows: pairs.rows };
   const handles = [left, right].flatMap(({ key, handle }) =>
@@ -177,9 +211,12 @@ async function openSide(
   other?: OpenSide,
 ): Promise<OpenSide> {
   const { pattern } = side;
-  if (pattern && startsFromIndex(context, test, side, pattern, other)) return openFromIndex(context, side, pattern);
-  const marked = test.kind === "not" ? undefined : await openByMarking(context, join, side);
-  return marked ?? openFromPatterns(context, join, side);
+  const fromIndex = pattern && startsFromIndex(context, test, side, pattern, other);
+  // Even marks that leave out little spare each pair the way from its geometry to its feature.
+  const meetsMany = context.optimisations.thematicFirst && (!other || other.geometries.count * MET_BY_ONE >= side.rows);
+  const mayMark = test.kind !== "not" && (!fromIndex || (meetsMany && side.rows >= context.thresholds.manyGeometries));
+  const marked = mayMark ? await openByMarking(context, join, side) : undefined;
+  return marked ?? (fromIndex ? openFromIndex(context, side, pattern) : openFromPatterns(context, join, side));
 }
 
 /** Thematic patterns go first, unless they leave nearly everything or the index is the more selective start. */

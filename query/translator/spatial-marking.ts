@@ -1,22 +1,112 @@
-// The commonest side of a spatial join is "the geometries of this class". Ids are dense, so bitmaps find those several
-// times as fast as a hash join does, and they stay true for as long as the files do.
-import { list, NULL, name, type Sql, sql } from "../../storage/index.ts";
+// The commonest side of a spatial join is "the geometries that these patterns lead to". Marking those builds a partial
+// index, which stays true for as long as the files do. Ids are dense, so for a class bitmaps find them several times as
+// fast as a hash join does.
+
+import { list, NULL, name, type Sql, sql, toSql } from "../../storage/index.ts";
 import { printExpression } from "../algebra-printer.ts";
 import type { Context } from "./context.ts";
-import type { PendingJoin } from "./join-order.ts";
+import { joinOperands, type PendingJoin } from "./join-order.ts";
 import { type Operand, operandOf } from "./operand.ts";
 import { Projection, type Relation, termIn } from "./relation.ts";
 import { cuttingOperands, type OpenSide, type Side } from "./spatial-sides.ts";
+import type { Geometries } from "./stages.ts";
+import { statementKey } from "./statement-key.ts";
 import { geometryHandle } from "./stored-terms.ts";
+import { FIELDS, isStoredNode, UNBOUND } from "./term.ts";
 
 /** Marking reads all of a predicate's geometries. Beyond this many, a small class is better found by its ids. */
 const MOST_READ_FOR_FEW = 4_000_000;
 
-/** Undefined unless the tables are large, and all that narrows the side down are patterns like `?feature a :Class`. */
+type Pattern = NonNullable<Side["pattern"]>;
+
+/** Undefined unless plain patterns are all that narrows the side down. */
 export async function openByMarking(context: Context, join: PendingJoin, side: Side): Promise<OpenSide | undefined> {
   const { pattern } = side;
-  const { source, tests } = membershipOf(context, join, side) ?? {};
-  if (!pattern || !source || !tests) return undefined;
+  if (!pattern || !context.optimisations.planner) return undefined;
+  const cutting = cuttingOperands(join, side);
+  const source = cutting.find((operand) => operand.geometry === pattern);
+  const tests = cutting.filter((operand) => operand !== source);
+  const arePlain =
+    cutting.every(({ tables, mentions }) => tables && mentions) && !tests.some(({ geometry }) => geometry);
+  if (!source || !arePlain) return undefined;
+  const marking = {
+    context,
+    join,
+    pattern,
+    source,
+    tests,
+    title: `Candidates for ${printExpression(side.expression)}`,
+  };
+  return suitsBitmaps(marking, side.rows) ? markByBitmaps(marking) : markByJoining(marking);
+}
+
+interface Marking {
+  context: Context;
+  join: PendingJoin;
+  pattern: Pattern;
+  /** The operand that reads the geometries, and those that narrow them down. */
+  source: Operand;
+  tests: Operand[];
+  title: string;
+}
+
+/** The tables are large, and every test is a pattern like `?feature a :Class`. */
+function suitsBitmaps({ context: { thresholds }, source, tests }: Marking, rows: number): boolean {
+  const isMembership = ({ variables, mentions }: Operand) =>
+    mentions?.length === 1 && variables.length === 1 && source.variables.includes(variables[0]);
+  if (source.rows < thresholds.largeTable || tests.length === 0 || !tests.every(isMembership)) return false;
+  return rows > thresholds.fewSolutions || source.rows <= MOST_READ_FOR_FEW;
+}
+
+function opened({ key }: Pattern, geometries: Geometries): OpenSide {
+  return { geometries, key, hasTightBoxes: false, isStored: true, isComplete: true };
+}
+
+function replaceIn(join: PendingJoin, replaced: readonly Operand[], ...replacements: Operand[]): void {
+  join.operands = [...join.operands.filter((operand) => !replaced.includes(operand)), ...replacements];
+}
+
+/** Undefined if the rest of the query needs more of the patterns than one node, which is all that a pair can carry. */
+async function markByJoining({ context, join, pattern, source, tests, title }: Marking) {
+  const operands = [source, ...tests];
+  const [node, another]: (string | undefined)[] = [...new Set(neededElsewhere(context, operands))];
+  if (another !== undefined) return undefined;
+  const scans: Relation[] = [];
+  for (const operand of operands) scans.push(await operand.open());
+  const holdsNodes = (name: string) =>
+    scans.every(({ terms }) => !terms.has(name) || isStoredNode(terms.get(name) ?? UNBOUND));
+  if (scans.some(({ rows }) => rows === 0) || (node !== undefined && !holdsNodes(node))) return undefined;
+  const columns = node === undefined ? [pattern.key] : [pattern.key, node];
+  const listing = async () => {
+    const solutions = await joinOperands(context, { operands, filters: [] }, operands);
+    return { query: await context.stages.distribute(idsOf(solutions, columns)), members: [] };
+  };
+  const key = joinKey(scans, columns);
+  const geometries = await context.stages.geometries(title, {
+    kind: "marked",
+    key,
+    listing,
+    withNodes: node !== undefined,
+  });
+  if (!geometries.isEachListedOnce) return opened(pattern, geometries);
+  replaceIn(join, operands);
+  return { ...opened(pattern, geometries), handle: pattern.variable, node };
+}
+
+/** Equal for two joins of the same scans on the same columns, whatever their variables are called. */
+function joinKey(scans: readonly Relation[], outputs: readonly string[]): string {
+  const variables = [...new Set([...outputs, ...scans.flatMap(({ terms }) => [...terms.keys()])])];
+  const statements = scans.map(({ from, terms }) => {
+    const columns = [...terms].flatMap(([variable, term]) => [
+      variables.indexOf(variable),
+      ...FIELDS.map((field) => term[field] ?? NULL),
+    ]);
+    return sql`SELECT ${list(columns)} FROM ${from}`;
+  });
+  return statementKey([toSql(outputs.length), ...statements]);
+}
+
+async function markByBitmaps({ context, join, pattern, source, tests, title }: Marking) {
   const rows = await source.open();
   const members: Relation[] = [];
   for (const test of tests) members.push(await test.open());
@@ -26,53 +116,44 @@ export async function openByMarking(context: Context, join: PendingJoin, side: S
     id && variable !== pattern.key && !tested.includes(variable) ? variable : [],
   );
   const columns = [pattern.key, ...tested, ...carried];
-  const needed = neededElsewhere(context, source, tests);
+  const needed = neededElsewhere(context, [source, ...tests]);
   const node = needed.length > 0 && needed.every((variable) => variable === tested[0]) ? tested[0] : undefined;
-  const geometries = await context.stages.geometries(`Candidates for ${printExpression(side.expression)}, by bitmap`, {
-    kind: "rows",
+  const listing = {
     query: idsOf(rows, columns),
-    withNodes: node !== undefined,
     members: members.map((relation, at) => idsOf(relation, [tested[at]])),
-  });
-  const open = { geometries, key: pattern.key, hasTightBoxes: false, isStored: true, isComplete: true };
-  const replace = (replaced: Operand[], ...replacements: Operand[]) => {
-    join.operands = [...join.operands.filter((operand) => !replaced.includes(operand)), ...replacements];
   };
+  const geometries = await context.stages.geometries(`${title}, by bitmap`, {
+    kind: "marked",
+    key: statementKey([listing.query, ...listing.members]),
+    listing: async () => listing,
+    withNodes: node !== undefined,
+  });
   if (geometries.isEachListedOnce && (needed.length === 0 || node)) {
-    replace([source, ...tests]);
-    return { ...open, handle: pattern.variable, node };
+    replaceIn(join, [source, ...tests]);
+    return { ...opened(pattern, geometries), handle: pattern.variable, node };
   }
   if (geometries.listed) {
-    const listed = operandOf(asRelation(context, geometries.listed, rows, columns, pattern));
-    replace([source, ...tests], { ...listed, geometry: pattern });
+    const listed = operandOf(asRelation(context, geometries.listed(), rows, columns, pattern));
+    replaceIn(join, [source, ...tests], { ...listed, geometry: pattern });
   } else if (geometries.isEachListedOnce) {
     // Such a pattern matches a node once at most, so it has done all its work.
-    replace(tests);
+    replaceIn(join, tests);
   }
-  return open;
-}
-
-function membershipOf({ optimisations, thresholds }: Context, join: PendingJoin, side: Side) {
-  const cutting = side.pattern && optimisations.planner ? cuttingOperands(join, side) : [];
-  const source = cutting.find((operand) => operand.geometry === side.pattern && operand.tables);
-  const tests = cutting.filter((operand) => operand !== source);
-  const isMembership = ({ tables, variables, mentions }: Operand) =>
-    tables && mentions?.length === 1 && variables.length === 1 && source?.variables.includes(variables[0]);
-  if (!source || source.rows < thresholds.largeTable || tests.length === 0 || !tests.every(isMembership))
-    return undefined;
-  return side.rows > thresholds.fewSolutions || source.rows <= MOST_READ_FOR_FEW ? { source, tests } : undefined;
+  return opened(pattern, geometries);
 }
 
 function idsOf(relation: Relation, variables: readonly string[]): Sql {
-  const columns = variables.map((variable) => sql`(${termIn(relation, variable).id ?? NULL})::DOUBLE`);
+  const columns = variables.map(
+    (variable, at) => sql`(${termIn(relation, variable).id ?? NULL})::DOUBLE AS ${name(`column_${at}`)}`,
+  );
   return sql`SELECT ${list(columns)}\nFROM ${relation.from}`;
 }
 
 /** Those of the patterns' nodes that anything else names. */
-function neededElsewhere({ usage }: Context, source: Operand, tests: readonly Operand[]): string[] {
-  const mentions = [source, ...tests].flatMap((operand) => operand.mentions ?? []);
+function neededElsewhere({ usage }: Context, operands: readonly Operand[]): string[] {
+  const mentions = operands.flatMap((operand) => operand.mentions ?? []);
   return mentions.filter(
-    (variable) => usage.countOf(variable) !== mentions.filter((other) => other === variable).length,
+    (variable) => !usage.isNamedOnly(variable, mentions.filter((other) => other === variable).length),
   );
 }
 
@@ -81,7 +162,7 @@ function asRelation(
   { table, rows: count }: { table: Sql; rows: number },
   source: Relation,
   columns: readonly string[],
-  { variable: handle, key }: NonNullable<Side["pattern"]>,
+  { variable: handle, key }: Pattern,
 ): Relation {
   const projection = new Projection(names);
   const terms = new Map(

@@ -30,16 +30,24 @@ export interface StageResult {
   rows: number;
 }
 
+/** Lists row ids, of which those count whose next columns hold ids that the queries of `members` list. */
+export interface Listing {
+  query: Sql;
+  members: readonly Sql[];
+}
+
 export type GeometrySource =
   /** Every stored geometry of these predicates: no SQL runs. */
   | { kind: "index"; predicates: readonly number[]; ranges?: readonly IdRange[] }
-  /** The stored geometries whose row ids a query lists, where its further columns hold ids that `members` list. */
+  /** The stored geometries whose row ids a query lists. */
+  | { kind: "rows"; query: Sql }
+  /** The same for patterns that read only the store, so that the marks stay true for as long as `key` does. */
   | {
-      kind: "rows";
-      query: Sql;
-      members?: readonly Sql[];
+      kind: "marked";
+      key: string;
+      listing(): Promise<Listing>;
       /** Pairs also get the second column, as `left_node` or `right_node`. */
-      withNodes?: boolean;
+      withNodes: boolean;
     }
   | ({ kind: "computed" } & Computation);
 
@@ -49,10 +57,12 @@ export interface Geometries {
   boxes: readonly Box[];
   /** A spatial join leaves out those that fail one of these. */
   altitudes?: readonly AltitudeTest[];
-  /** With members: no geometry that takes part was listed twice. */
+  /** Of marked ones: no geometry that takes part was listed twice. */
   isEachListedOnce?: boolean;
-  /** With members: the query's rows that passed, as `column_0` and so on, if they are few. */
-  listed?: StageResult;
+  /** Of marked ones: the listing's rows that passed, as `column_0` and so on, if they are few. */
+  listed?(): StageResult;
+  /** The memory that they hold, if later queries of the same snapshot can use them too. */
+  lastingBytes?: number;
 }
 
 export interface Pairs extends StageResult {
@@ -61,8 +71,26 @@ export interface Pairs extends StageResult {
   right: KeySummary;
 }
 
+export const PAIR_COLUMNS = ["left_key", "right_key", "left_node", "right_node"] as const;
+export type PairColumn = (typeof PAIR_COLUMNS)[number];
+
+export interface ReadablePairs extends Pairs {
+  /** Some thousand pairs at a time, without SQL. */
+  read(columns: readonly PairColumn[]): AsyncIterable<Float64Array[]>;
+}
+
+/** A spatial selection or join. */
+export interface Search {
+  title: string;
+  left: Geometries;
+  right: Geometries;
+  test: SpatialTest;
+}
+
 export interface KeySummary {
   ranges: IdRange[];
+  /** Cover the keys' nodes, where the side has them. */
+  nodes?: IdRange[];
   distinct: number;
 }
 
@@ -75,7 +103,12 @@ export interface TimedSide {
 
 export function mergeSummaries(summaries: readonly KeySummary[], most = Number.POSITIVE_INFINITY): KeySummary {
   const distinct = summaries.reduce((sum, summary) => sum + summary.distinct, 0);
-  return { ranges: uniteRanges(summaries.flatMap(({ ranges }) => ranges)), distinct: Math.min(most, distinct) };
+  const nodes = summaries.flatMap((summary) => summary.nodes ?? []);
+  return {
+    ranges: uniteRanges(summaries.flatMap(({ ranges }) => ranges)),
+    nodes: nodes.length > 0 ? uniteRanges(nodes) : undefined,
+    distinct: Math.min(most, distinct),
+  };
 }
 
 /** The table's one column is `key`. */
@@ -103,7 +136,7 @@ export interface Stages {
   /** The table has `key`, `lex`, `type`, `kind`, `num` and `micros`, and no row where the program fails. */
   compute(title: string, computation: Computation): Promise<StageResult>;
   geometries(title: string, source: GeometrySource): Promise<Geometries>;
-  spatialJoin(title: string, left: Geometries, right: Geometries, test: SpatialTest): Promise<Pairs>;
+  spatialJoin(search: Search): Promise<ReadablePairs>;
   antiJoin(title: string, left: Geometries, right: Geometries, negation: Negation): Promise<Pairs>;
   /** The origins are on the left of the pairs. All that tie with the last are among them. */
   nearest(title: string, origins: Geometries, targets: Geometries, request: NearestRequest): Promise<Pairs>;

@@ -1,5 +1,6 @@
 // A result that is wanted as text can be put together from cached blocks: of the dictionary for its nodes, and of the
 // tables for the patterns that follow its start. DuckDB still makes the text of every term.
+
 import {
   dictionaryFiles,
   dictionaryRows,
@@ -13,8 +14,8 @@ import {
   subquery,
   within,
 } from "../../storage/index.ts";
-import type { Join, Operation } from "../algebra.ts";
-import { variablesOf } from "../algebra-walk.ts";
+import type { Expression, Join, Operation } from "../algebra.ts";
+import { isVolatile, subexpressions, variablesOf } from "../algebra-walk.ts";
 import { isNearestFilter } from "../distance-measures.ts";
 import type { RowSyntax } from "../results/index.ts";
 import type { Context } from "./context.ts";
@@ -22,8 +23,10 @@ import { decode } from "./decoding.ts";
 import { startJoin } from "./join.ts";
 import { finishJoin } from "./join-order.ts";
 import { type LookUp, type LookUpPlan, onceABlock, planLookUps } from "./look-ups.ts";
+import type { Found } from "./operand.ts";
 import { outputTermOf } from "./output.ts";
 import { keeping, orderBy, type Relation, termIn } from "./relation.ts";
+import type { ReadablePairs } from "./stages.ts";
 import { isStoredNode, type Term } from "./term.ts";
 
 export interface TextRequest {
@@ -35,15 +38,36 @@ export interface TextRequest {
   admits(lookUps: readonly LookUp[], solutions: number): boolean;
 }
 
-export interface TextPlan {
-  /** Its columns are the ids of `ids`, then the text of `texts`. */
-  start: Sql;
-  ids: readonly string[];
-  texts: readonly string[];
+/** How solutions that have started get their text. */
+export interface Following {
   /** Afterwards every variable of the request has its text. */
   lookUps: readonly LookUp[];
   limit?: number;
 }
+
+export interface SqlPlan extends Following {
+  /** Its columns are the ids of `ids`, then the text of `texts`. */
+  start: Sql;
+  ids: readonly string[];
+  texts: readonly string[];
+}
+
+/** Starts from the pairs of a search, and so runs no SQL once its blocks are cached. */
+export interface SearchPlan extends Following, Omit<Found, "pairs"> {
+  /** How many pairs it was made for. */
+  expected: number;
+}
+
+export type TextOutcome =
+  | { kind: "solutions"; solutions: Relation }
+  | { kind: "sql"; plan: SqlPlan }
+  | {
+      kind: "search";
+      plan: SearchPlan;
+      pairs: ReadablePairs;
+      /** Nothing but the snapshot went into it. */
+      isRepeatable: boolean;
+    };
 
 /** About what a node takes in a block. */
 const BYTES_A_NODE = 80;
@@ -53,18 +77,39 @@ export async function translateToText(
   context: Context,
   operation: Operation,
   request: TextRequest,
-): Promise<{ plan: TextPlan } | { solutions: Relation }> {
+): Promise<TextOutcome> {
   const plain = context.optimisations.idRanges && context.optimisations.planner ? plainJoinOf(operation) : undefined;
   if (!plain) return fromSolutions(context, await context.translate(operation), request);
   const { join } = await startJoin(context, plain.group, []);
+  const fruitless = join.operands.find(({ found }) => found?.pairs.rows === 0)?.found;
+  if (fruitless) return fromSearch(plain.group, fruitless, { lookUps: [] });
   const planned = await planLookUps(context, join, request.variables, request.syntax);
-  if (planned && planned.lookUps.length > 0 && pays(context, request, planned)) {
+  const found = planned && searchThatStarts(planned, request);
+  if (planned && (found || planned.lookUps.length > 0) && pays(context, request, planned)) {
+    const { limit } = plain;
+    if (found) return fromSearch(plain.group, found, { lookUps: withDecodings(context, planned, [], request), limit });
     const start = await finishJoin(context, planned.start);
-    if (start.rows === 0) return { solutions: start };
-    return { plan: { ...(await planOf(context, start, planned, request)), limit: plain.limit } };
+    if (start.rows === 0) return { kind: "solutions", solutions: start };
+    return { kind: "sql", plan: { ...(await planOf(context, start, planned, request)), limit } };
   }
   const joined = keeping(await finishJoin(context, join), variablesOf(plain.group));
   return fromSolutions(context, joined.rows === 0 ? joined : await context.translate(plain.around(joined)), request);
+}
+
+/** Undefined unless the pairs of one search hold all that the look-ups and the result want of the start. */
+function searchThatStarts({ start, lookUps }: LookUpPlan, { variables }: TextRequest): Found | undefined {
+  const [{ found, variables: own }, another] = start.operands;
+  const wanted = [...variables, ...lookUps.flatMap(({ key, ids }) => [key, ...ids])];
+  const isEnough = found && wanted.every((name) => found.columns.has(name) || !own.includes(name));
+  return isEnough && !another && start.filters.length === 0 ? found : undefined;
+}
+
+function fromSearch({ inputs, filters }: Join, { pairs, ...found }: Found, following: Following): TextOutcome {
+  const varies = (part: Expression) => part.kind === "exists" || (part.kind === "call" && part.name === "now");
+  const isRepeatable =
+    inputs.every(({ kind }) => kind === "triple") &&
+    !filters.some((filter) => isVolatile(filter) || subexpressions(filter).some(varies));
+  return { kind: "search", plan: { ...found, ...following, expected: pairs.rows }, pairs, isRepeatable };
 }
 
 /** The join that a query's solutions come straight from. */
@@ -77,7 +122,7 @@ function plainJoinOf(operation: Operation) {
   return group.filters.some(isNearestFilter) ? undefined : { group, limit, around };
 }
 
-async function fromSolutions(context: Context, solutions: Relation, request: TextRequest) {
+async function fromSolutions(context: Context, solutions: Relation, request: TextRequest): Promise<TextOutcome> {
   const { optimisations, thresholds } = context;
   const terms = request.variables.map((variable) => termIn(solutions, variable));
   const suits = optimisations.idRanges && terms.every(({ certain }) => certain) && terms.some(isEncoded);
@@ -86,8 +131,8 @@ async function fromSolutions(context: Context, solutions: Relation, request: Tex
     solutions.rows >= thresholds.manyNodeRows &&
     pays(context, request, { reached: solutions, lookUps: [], solutions: solutions.rows, bytes: 0 });
   return isWorthIt
-    ? { plan: await planOf(context, solutions, { lookUps: [], reached: solutions }, request) }
-    : { solutions };
+    ? { kind: "sql", plan: await planOf(context, solutions, { lookUps: [], reached: solutions }, request) }
+    : { kind: "solutions", solutions };
 }
 
 function isEncoded(term: Term): boolean {
@@ -122,14 +167,24 @@ async function planOf(
     ...ids.map((name) => sql`(${termIn(relation, name).id ?? NULL})::DOUBLE`),
     ...texts.map((name) => syntax.term(outputTermOf(termIn(relation, name)))),
   ];
-  const written = [...texts, ...patterns.flatMap((lookUp) => lookUp.texts)];
-  const nodes = [...new Set(variables)].filter((name) => !written.includes(name));
   return {
     start: sql`SELECT ${list(columns)}\nFROM ${relation.from}${orderBy(relation.order)}`,
     ids,
     texts,
-    lookUps: [...patterns, ...nodes.map((name) => dictionaryLookUp(context, name, reached, syntax))],
+    lookUps: withDecodings(context, { lookUps: patterns, reached }, texts, request),
   };
+}
+
+/** The look-ups, then one in the dictionary for each variable that neither they nor the start give a text. */
+function withDecodings(
+  context: Context,
+  { lookUps, reached }: Pick<LookUpPlan, "lookUps" | "reached">,
+  texts: readonly string[],
+  { variables, syntax }: TextRequest,
+): LookUp[] {
+  const written = [...texts, ...lookUps.flatMap((lookUp) => lookUp.texts)];
+  const nodes = [...new Set(variables)].filter((name) => !written.includes(name));
+  return [...lookUps, ...nodes.map((name) => dictionaryLookUp(context, name, reached, syntax))];
 }
 
 function dictionaryLookUp({ snapshot }: Context, key: string, known: Relation, syntax: RowSyntax): LookUp {

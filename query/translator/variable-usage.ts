@@ -25,9 +25,9 @@ export class VariableUsage {
     return this.#asTerm.get(name) !== 1;
   }
 
-  /** In how many places the query names it, other than as the argument of a geometry function. */
-  countOf(name: string): number | undefined {
-    return this.#asTerm.get(name);
+  /** Whether the query names it in just so many places, and passes it to no geometry function. */
+  isNamedOnly(name: string, times: number): boolean {
+    return this.#asTerm.get(name) === times && !this.#asGeometry.has(name);
   }
 
   #count(expression: Expression): void {

@@ -29,12 +29,18 @@ export class ParquetFile {
     this.#write(MAGIC);
   }
 
-  /** `chunkOf` is asked for one column after another. */
-  addGroup(rows: number, chunkOf: (column: Column) => ColumnChunk): void {
+  /** `chunkOf` is asked for one column after another. Tells where each ends in the file. */
+  addGroup(rows: number, chunkOf: (column: Column) => ColumnChunk): number[] {
     const start = this.#offset;
-    const chunks = this.#columns.map((column) => this.#writeChunk(column, rows, chunkOf(column)));
+    const ends: number[] = [];
+    const chunks = this.#columns.map((column) => {
+      const chunk = this.#writeChunk(column, rows, chunkOf(column));
+      ends.push(this.#offset);
+      return chunk;
+    });
     this.#groups.push({ 1: chunks, 2: BigInt(this.#offset - start), 3: BigInt(rows) });
     this.rowCount += rows;
+    return ends;
   }
 
   finish(keyValues: Record<string, string> = {}): void {

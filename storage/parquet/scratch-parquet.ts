@@ -1,10 +1,18 @@
 import { renameSync } from "node:fs";
+import { open } from "node:fs/promises";
+import { PeriplusError } from "../../rdf/index.ts";
 import { ByteBuffer } from "../byte-buffer.ts";
 import { draftOf } from "../drafts.ts";
 import { Encoding } from "./column-pages.ts";
 import { ParquetFile } from "./parquet-file.ts";
 
 export type ScratchType = "int32" | "int64" | "float" | "double" | "text" | "blob";
+
+export interface ScratchGroup {
+  rows: number;
+  /** Where each column's values end in the file. */
+  ends: number[];
+}
 
 const GROUP_ROWS = 65_536;
 const GROUP_BYTES = 8 << 20;
@@ -18,6 +26,7 @@ const BYTE_CHECK_ROWS = 64;
 export class ScratchParquet<Name extends string> {
   /** Each in Parquet's plain encoding. */
   readonly columns: Record<Name, ByteBuffer>;
+  readonly groups: ScratchGroup[] = [];
   rowCount = 0;
   readonly #buffers: ByteBuffer[];
   readonly #path: string;
@@ -56,12 +65,35 @@ export class ScratchParquet<Name extends string> {
 
   #writeGroup(): void {
     const count = this.#groupRows;
-    this.#file.addGroup(count, ({ name }) => ({
+    const ends = this.#file.addGroup(count, ({ name }) => ({
       encoding: Encoding.plain,
       pages: [{ count, body: this.columns[name as Name].contents() }],
       nulls: 0,
     }));
+    this.groups.push({ rows: count, ends });
     for (const buffer of this.#buffers) buffer.length = 0;
     this.#groupRows = 0;
+  }
+}
+
+/** Reads some int64 columns of ids back, a group at a time, which is quicker than having DuckDB do so. */
+export async function* readScratchIds(
+  path: string,
+  groups: readonly ScratchGroup[],
+  columns: readonly number[],
+): AsyncGenerator<Float64Array[]> {
+  const file = await open(path);
+  const read = async ({ rows, ends }: ScratchGroup, column: number) => {
+    const ids = new Float64Array(rows);
+    const { bytesRead } = await file.read(ids, 0, ids.byteLength, ends[column] - ids.byteLength);
+    if (bytesRead < ids.byteLength) throw new PeriplusError("store", `The temporary file ${path} has been cut short`);
+    const halves = new Uint32Array(ids.buffer);
+    for (let row = 0; row < rows; row++) ids[row] = halves[2 * row] + halves[2 * row + 1] * 2 ** 32;
+    return ids;
+  };
+  try {
+    for (const group of groups) yield await Promise.all(columns.map((column) => read(group, column)));
+  } finally {
+    await file.close();
   }
 }

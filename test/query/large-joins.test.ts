@@ -64,3 +64,35 @@ test.each(["json", "xml", "csv", "tsv"])(
     expect(await written(1)).toContain("p20000");
   },
 );
+
+test("geometries that a chain of patterns leads to are marked, however often it leads to each", async () => {
+  const tags = Array.from(
+    { length: 6000 },
+    (_, n) => `:p${n} :tag :t${n} . :t${n} :key "${n % 5 ? "common" : "rare"}" .`,
+  );
+  await store.update(`INSERT DATA { ${tags.join(" ")} }`, { prefixes });
+  const compare = async () => {
+    for (const [key, shown] of [
+      ["rare", "?p ?a"],
+      ["common", "?p ?a"],
+      ["rare", "?t"],
+      ["rare", "?p ?t"],
+      ["common", "?a"],
+    ]) {
+      const query = `SELECT ${shown} { ?p :tag ?t ; geo:hasGeometry/geo:asWKT ?w . ?t :key "${key}" .
+        ?a a :Area ; geo:hasGeometry/geo:asWKT ?v FILTER(geof:sfIntersects(?w, ?v)) }`;
+      const asText = async (options) => {
+        let text = "";
+        for await (const bytes of (await store.query(query, { prefixes, ...options })).serialize("tsv"))
+          text += Buffer.from(bytes);
+        return text.split("\n").sort();
+      };
+      const plain = await asText({ optimisations: { planner: false } });
+      expect(plain.length).toBeGreaterThan(300);
+      for (let run = 0; run < 3; run++) expect(await asText(), query).toEqual(plain);
+    }
+  };
+  await compare();
+  await store.update('INSERT DATA { :p5 :tag :again . :again :key "rare" . :p6 :tag :t10 }', { prefixes });
+  await compare();
+});

@@ -3,7 +3,7 @@
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { viewOf } from "../../../geometry/index.ts";
 import { bytesOf, copyBytes, doublesOf, type PackedBytes } from "../../../storage/index.ts";
-import type { TextPlan } from "../../translator/index.ts";
+import type { SqlPlan } from "../../translator/index.ts";
 import type { Arena } from "./arena.ts";
 
 export interface Texts {
@@ -19,7 +19,7 @@ export interface Batch {
 }
 
 /** Takes a chunk of a plan's first statement. */
-export function batchOf(chunk: DuckDBDataChunk, { ids, texts }: TextPlan): Batch {
+export function batchOf(chunk: DuckDBDataChunk, { ids, texts }: SqlPlan): Batch {
   return {
     count: chunk.rowCount,
     ids: new Map(ids.map((name, at) => [name, doublesOf(chunk, at)])),

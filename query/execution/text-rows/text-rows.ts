@@ -1,10 +1,9 @@
 import { setImmediate } from "node:timers/promises";
-import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { viewOf } from "../../../geometry/index.ts";
 import type { PackedBytes, Session } from "../../../storage/index.ts";
-import type { LookUp, TextPlan, TextRequest } from "../../translator/index.ts";
+import type { Following, LookUp, TextRequest } from "../../translator/index.ts";
 import { Arena } from "./arena.ts";
-import { type Batch, batchOf, type Texts, written } from "./batch.ts";
+import { type Batch, type Texts, written } from "./batch.ts";
 import type { BlockCache } from "./block-cache.ts";
 import { BlockJoin, placesOf } from "./block-join.ts";
 
@@ -18,10 +17,10 @@ export interface TextSetting {
   openSession(): Promise<Session>;
 }
 
-/** Runs a plan on the chunks of its first statement. */
+/** Runs a plan's look-ups on the solutions that it starts from. */
 export async function* textRows(
-  chunks: AsyncIterable<DuckDBDataChunk>,
-  plan: TextPlan,
+  starts: AsyncIterable<Batch>,
+  plan: Following,
   { variables, syntax }: TextRequest,
   setting: TextSetting,
 ): AsyncGenerator<PackedBytes> {
@@ -29,8 +28,8 @@ export async function* textRows(
   const separators = syntax.separators.map((text) => viewOf(Buffer.from(text)));
   let left = plan.limit ?? Number.POSITIVE_INFINITY;
   try {
-    for await (const chunk of chunks) {
-      for await (const { count, texts } of run.joined(batchOf(chunk, plan), plan.lookUps)) {
+    for await (const start of starts) {
+      for await (const { count, texts } of run.joined(start, plan.lookUps)) {
         const columns = variables.map((variable) => texts.get(variable) as Texts);
         yield written(columns, separators, Math.min(count, left));
         left -= count;

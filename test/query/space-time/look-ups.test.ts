@@ -87,3 +87,33 @@ test("a key with very many rows is followed in pieces, up to a limit", async () 
   expect(await textOf(store, query, "csv")).toBe(plain);
   expect((await textOf(store, `${query} LIMIT 5000`, "csv")).trim().split("\n")).toHaveLength(5001);
 });
+
+test("a plan that is used again serves only its own text, options and snapshot", async () => {
+  const store = await openTestStore();
+  const place = (id, speed) => `${locate({ x: 5, y: 50, z: 0 }, id)} :p${id} :speed ${speed} .`;
+  await store.load({ data: `${prologue} ${place(1, 5)} GRAPH :other { ${place(2, 6)} }`, format: "trig" });
+  const query = `SELECT ?speed ${where("?p :speed ?speed")}`;
+  const thrice = async (options) => {
+    const answers = [];
+    for (let run = 0; run < 3; run++) answers.push(await textOf(store, query, "csv", options));
+    return [...new Set(answers)].map((text) => text.match(/\d+/g)?.join());
+  };
+  expect(await thrice()).toEqual(["5"]);
+  expect(await thrice({ unionDefaultGraph: true })).toEqual(["5,6"]);
+  expect(await thrice({ prefixes: { ...prefixes, "": "urn:elsewhere:" } })).toEqual([undefined]);
+  await store.update(`DELETE DATA { :p1 :speed 5 } ; INSERT DATA { :p1 :speed 9 }`, { prefixes });
+  expect(await thrice()).toEqual(["9"]);
+});
+
+test("solutions without variables stay well-formed when they are asked for again", async () => {
+  const store = await openTestStore();
+  const chains = Array.from({ length: 600 }, (_, n) => `:s${n} :p :m${n} . :m${n} :q :o${n} .`);
+  await store.load({ data: prologue + chains.join("\n"), format: "ttl" });
+  for (let run = 0; run < 3; run++) {
+    let text = "";
+    for await (const bytes of (await store.query("SELECT * { [] :p [ :q [] ] }", { prefixes })).serialize("json")) {
+      text += Buffer.from(bytes);
+    }
+    expect(JSON.parse(text).results.bindings).toHaveLength(600);
+  }
+});
