@@ -58,11 +58,11 @@ export function parseSize(text: string): number {
   return bytes;
 }
 
-const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000 };
+const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
 
 /** To milliseconds. A bare number is seconds. */
 export function parseDuration(text: string): number {
-  const [, amount, unit = "s"] = /^(\d*\.?\d+) ?(ms|s|m|min|h)?$/.exec(text) ?? [];
+  const [, amount, unit = "s"] = /^(\d*\.?\d+) ?(ms|s|m|min|h|d)?$/.exec(text) ?? [];
   const milliseconds = Math.ceil(Number(amount) * MILLISECONDS[unit]);
   // Node's timers go no further.
   if (!(milliseconds < 2 ** 31)) throw new InvalidArgumentError("Give a time under 24 days, such as 30, 500ms or 5m.");

@@ -3,7 +3,7 @@ import { type Command, Option } from "commander";
 import type { GeodataFormat, MappingOptions } from "../index.ts";
 import { wholeNumber, withOptions } from "./flags.ts";
 import type { ProgressBar } from "./progress-bar.ts";
-import { printable } from "./wording.ts";
+import { printWarning } from "./wording.ts";
 
 export interface GeodataFlags extends Omit<MappingOptions, "layers"> {
   layer?: string[];
@@ -41,11 +41,7 @@ export function withGeodataFlags(command: Command): Command {
 
 /** The library names its options as the flags are named. */
 export function geodataOptions({ layer, ...flags }: GeodataFlags, bar?: ProgressBar) {
-  const onWarning = (message: string) => {
-    bar?.clear();
-    console.error(printable(`warning: ${message}`));
-  };
-  return { ...flags, layers: layer, onWarning };
+  return { ...flags, layers: layer, onWarning: bar?.onWarning ?? printWarning };
 }
 
 const FORMAT_ALIASES: Record<string, string> = {

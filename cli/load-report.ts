@@ -15,13 +15,14 @@ function totalsOf({ added, addedGeometries, statements, seconds, totalTriples, t
 }
 
 function problemsOf({ geometries, skippedCount, ignored }: LoadReport): string[] {
-  const { unusable, impossibleLatitudes, invalid, examples } = geometries;
+  const { unusable, impossibleLatitudes, invalid, examples, invalidSubjects } = geometries;
   const warning = (count: number, text: string) => (count > 0 ? [`warning: ${text}`] : []);
   const inGeometries = (count: number) => counted(count, "geometry", "geometries");
   return [
     ...ignored.map((file) => `warning: ignored ${file}, which is in no format that Periplus reads`),
     ...warning(skippedCount, `skipped ${counted(skippedCount, "statement")} with a syntax error`),
     ...warning(invalid, `${inGeometries(invalid)} not valid by the OGC rules, indexed all the same`),
+    ...invalidSubjects.map((subject) => `  ${subject}`),
     ...warning(unusable, `${counted(unusable, "unusable geometry literal")}, kept but left out of the spatial index`),
     ...warning(
       impossibleLatitudes,

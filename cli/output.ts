@@ -1,10 +1,8 @@
-import { createWriteStream, existsSync, realpathSync, statSync } from "node:fs";
-import { chmod, rename, rm } from "node:fs/promises";
-import { dirname, extname } from "node:path";
+import { extname } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { createGzip } from "node:zlib";
 import { type QueryResult, RESULT_FORMATS, type ResultFormat, resultFormatOfName } from "../query/index.ts";
 import { PeriplusError } from "../rdf/index.ts";
+import { writeWholeFile } from "../storage/index.ts";
 
 export interface OutputFlags {
   format?: string;
@@ -42,7 +40,7 @@ export async function writeResult(
 
 export async function writeOutput(pieces: Pieces, path: string | undefined, signal: AbortSignal): Promise<void> {
   try {
-    if (path !== undefined && !isStandardOutput(path)) await writeFile(pieces, path, signal);
+    if (path !== undefined && !isStandardOutput(path)) await writeWholeFile(pieces, path, signal);
     else await pipeline(pieces, process.stdout, { signal, end: false });
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
@@ -51,25 +49,4 @@ export async function writeOutput(pieces: Pieces, path: string | undefined, sign
 
 function isStandardOutput(path: string | undefined): boolean {
   return path === undefined || path === "-" || path === "/dev/stdout";
-}
-
-/** The file appears only when it is complete, so a failure leaves neither half a result nor a damaged older one. */
-async function writeFile(pieces: Pieces, path: string, signal: AbortSignal): Promise<void> {
-  if (!existsSync(dirname(path))) throw new PeriplusError("input", `There is no folder ${dirname(path)} to write in`);
-  const write = (to: string) =>
-    /\.gz$/i.test(path)
-      ? pipeline(pieces, createGzip(), createWriteStream(to), { signal })
-      : pipeline(pieces, createWriteStream(to), { signal });
-  const existing = statSync(path, { throwIfNoEntry: false });
-  // A device or a named pipe must not be replaced.
-  if (existing && !existing.isFile()) return write(path);
-  const target = existing ? realpathSync(path) : path;
-  const draft = `${target}.${process.pid}.part`;
-  try {
-    await write(draft);
-    if (existing) await chmod(draft, existing.mode);
-    await rename(draft, target);
-  } finally {
-    await rm(draft, { force: true });
-  }
 }

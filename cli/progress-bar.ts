@@ -1,4 +1,5 @@
-import { counted } from "./wording.ts";
+import type { SkippedStatement } from "../index.ts";
+import { counted, printable, printWarning } from "./wording.ts";
 
 interface Progress {
   phase: string;
@@ -27,6 +28,16 @@ export class ProgressBar {
       this.clear();
     }
   }
+
+  readonly onWarning = (message: string): void => {
+    this.clear();
+    printWarning(message);
+  };
+
+  readonly onSkipped = ({ source, line, reason }: SkippedStatement): void => {
+    this.clear();
+    console.error(printable(`skipped ${source}:${line}: ${reason}`));
+  };
 
   clear(): void {
     if (this.#drawnAt !== undefined) process.stderr.write(CLEAR_LINE);

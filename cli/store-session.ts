@@ -1,37 +1,23 @@
 import { existsSync, readdirSync, rmdirSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import type { ResourceOptions, Store } from "../index.ts";
-import { printable } from "./wording.ts";
+import { untilInterrupted } from "./interruption.ts";
+import { printWarning } from "./wording.ts";
 
 type Work<T> = (store: Store, signal: AbortSignal) => Promise<T>;
 
-/** Opens a store for one command. The signal aborts at Ctrl-C or SIGTERM; a second one ends the program at once. */
+/** Opens a store for one command. The signal aborts at Ctrl-C or SIGTERM. */
 export async function withStore<T>(
   path: string,
   flags: ResourceOptions & { create?: boolean },
   work: Work<T>,
 ): Promise<T> {
-  const { PeriplusError, Store } = await import("../index.ts");
-  const controller = new AbortController();
-  const { signal } = controller;
-  let firstAt = 0;
-  const interrupt = () => {
-    // One Ctrl-C arrives twice under npm, which passes on what it gets.
-    if (signal.aborted && Date.now() - firstAt > 250) process.exit(1);
-    firstAt ||= Date.now();
-    controller.abort(new PeriplusError("cancelled", "Cancelled"));
-  };
-  process.on("SIGINT", interrupt).on("SIGTERM", interrupt);
+  const { Store } = await import("../index.ts");
   const { memory, workers, cluster, clusterTimeout, create } = flags;
-  const onWarning = (message: string) => console.error(`warning: ${printable(message)}`);
-  const store = await Store.open(path, { memory, workers, cluster, clusterTimeout, create, onWarning });
-  try {
-    return await work(store, signal);
-  } catch (error) {
-    throw signal.aborted ? signal.reason : error;
-  } finally {
-    await store.close();
-  }
+  return untilInterrupted(async (signal) => {
+    const store = await Store.open(path, { memory, workers, cluster, clusterTimeout, create, onWarning: printWarning });
+    return work(store, signal).finally(() => store.close());
+  });
 }
 
 /** Also makes the store if it is missing, and unmakes it if the work fails before anything is in it. */

@@ -16,3 +16,7 @@ export function secondsText(seconds: number): string {
 export function printable(text: string): string {
   return text.replace(/(?![\n\t])\p{Cc}/gu, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
+
+export function printWarning(message: string): void {
+  console.error(printable(`warning: ${message}`));
+}

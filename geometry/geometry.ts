@@ -51,3 +51,7 @@ export function cachedByGeometry<Form>(derive: (geometry: Geometry) => Form): (g
     return form;
   };
 }
+
+export function boxesMeet(a: Box, b: Box): boolean {
+  return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+}

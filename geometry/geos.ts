@@ -10,20 +10,6 @@ type WasmModule = Record<`_${string}`, (...args: number[]) => number> & {
   HEAPF64: Float64Array;
 };
 
-const PREDICATES = {
-  intersects: ["_GEOSIntersects_r", "_GEOSPreparedIntersects_r"],
-  disjoint: ["_GEOSDisjoint_r", "_GEOSPreparedDisjoint_r"],
-  touches: ["_GEOSTouches_r", "_GEOSPreparedTouches_r"],
-  crosses: ["_GEOSCrosses_r", "_GEOSPreparedCrosses_r"],
-  within: ["_GEOSWithin_r", "_GEOSPreparedWithin_r"],
-  contains: ["_GEOSContains_r", "_GEOSPreparedContains_r"],
-  overlaps: ["_GEOSOverlaps_r", "_GEOSPreparedOverlaps_r"],
-  covers: ["_GEOSCovers_r", "_GEOSPreparedCovers_r"],
-  coveredBy: ["_GEOSCoveredBy_r", "_GEOSPreparedCoveredBy_r"],
-} as const;
-
-export type GeosPredicate = keyof typeof PREDICATES;
-
 const LITTLE_ENDIAN = 1;
 const ISO_FLAVOUR = 2;
 const MATRIX_LENGTH = 9;
@@ -36,7 +22,7 @@ export class Geos {
   private readonly context: Pointer;
   private readonly reader: Pointer;
   private readonly writer: Pointer;
-  /** Room for one output parameter or one DE-9IM pattern. */
+  /** Room for one output parameter. */
   private readonly cell: Pointer;
   private input: Pointer = 0;
   private inputCapacity = 0;
@@ -71,10 +57,6 @@ export class Geos {
     return wkb;
   }
 
-  point(x: number, y: number): Pointer {
-    return nonNull(this.wasm._GEOSGeom_createPointFromXY_r(this.context, x, y));
-  }
-
   destroy(geometry: Pointer): void {
     this.wasm._GEOSGeom_destroy_r(this.context, geometry);
   }
@@ -98,20 +80,8 @@ export class Geos {
     this.wasm._GEOSPreparedGeom_destroy_r(this.context, prepared);
   }
 
-  predicate(name: GeosPredicate | "equals", a: Pointer, b: Pointer): boolean {
-    return truth(this.wasm[name === "equals" ? "_GEOSEquals_r" : PREDICATES[name][0]](this.context, a, b));
-  }
-
-  preparedPredicate(name: GeosPredicate, prepared: Pointer, other: Pointer): boolean {
-    return truth(this.wasm[PREDICATES[name][1]](this.context, prepared, other));
-  }
-
-  preparedIntersectsXY(prepared: Pointer, x: number, y: number): boolean {
-    return truth(this.wasm._GEOSPreparedIntersectsXY_r(this.context, prepared, x, y));
-  }
-
-  preparedContainsXY(prepared: Pointer, x: number, y: number): boolean {
-    return truth(this.wasm._GEOSPreparedContainsXY_r(this.context, prepared, x, y));
+  covers(a: Pointer, b: Pointer): boolean {
+    return truth(this.wasm._GEOSCovers_r(this.context, a, b));
   }
 
   /** The DE-9IM matrix, such as "212101212". */
@@ -121,14 +91,6 @@ export class Geos {
 
   preparedRelate(prepared: Pointer, other: Pointer): string {
     return this.takeMatrix(this.wasm._GEOSPreparedRelate_r(this.context, prepared, other));
-  }
-
-  relatePattern(a: Pointer, b: Pointer, pattern: string): boolean {
-    return truth(this.wasm._GEOSRelatePattern_r(this.context, a, b, this.putPattern(pattern)));
-  }
-
-  preparedRelatePattern(prepared: Pointer, other: Pointer, pattern: string): boolean {
-    return truth(this.wasm._GEOSPreparedRelatePattern_r(this.context, prepared, other, this.putPattern(pattern)));
   }
 
   isValid(geometry: Pointer): boolean {
@@ -176,16 +138,6 @@ export class Geos {
     this.wasm._free(this.input);
     this.input = grown;
     this.inputCapacity = length * 2;
-  }
-
-  private putPattern(pattern: string): Pointer {
-    if (pattern.length !== MATRIX_LENGTH) {
-      throw new GeometryError("operation", `A DE-9IM pattern has nine characters, unlike "${pattern}"`);
-    }
-    const heap = this.wasm.HEAPU8;
-    for (let i = 0; i < MATRIX_LENGTH; i++) heap[this.cell + i] = pattern.charCodeAt(i);
-    heap[this.cell + MATRIX_LENGTH] = 0;
-    return this.cell;
   }
 
   private takeMatrix(result: Pointer): string {

@@ -9,6 +9,7 @@ export { GEOMETRY_FUNCTIONS } from "./functions/function-table.ts";
 export type { GeometryAggregate, GeometryFunction, GeometryValue, ValueType } from "./functions/signatures.ts";
 export {
   type Box,
+  boxesMeet,
   CRS84,
   EMPTY_BOX,
   type Geometry,
@@ -17,7 +18,7 @@ export {
   UNBOUNDED_BOX,
 } from "./geometry.ts";
 export { GeometryReader } from "./geometry-reader.ts";
-export { type Geos, type GeosPredicate, geos, initGeometry, type Pointer } from "./geos.ts";
+export { geos, initGeometry } from "./geos.ts";
 export { BoxTree } from "./kernel/box-tree.ts";
 export { distanceJudge } from "./kernel/distance-judge.ts";
 export * from "./kernel/index.ts";
@@ -28,9 +29,9 @@ export { GEOMETRY_DATATYPES } from "./literals/datatypes.ts";
 export type { GeoJsonGeometry } from "./literals/geojson.ts";
 export { type ParseOptions, parseGeometry } from "./literals/literal-parser.ts";
 export { plainWkt, serializeGeometry, toGeoJson } from "./literals/serialize.ts";
-export { distanceIn, distanceInMetres } from "./measures/distance.ts";
+export { distanceIn } from "./measures/distance.ts";
 export { reachOf } from "./measures/reach.ts";
-export { metresPerUnit } from "./measures/units.ts";
+export { unitOf } from "./measures/units.ts";
 export {
   COLLECTION,
   LINE_STRING,

@@ -4,7 +4,7 @@ import { type GeodataFile, openFile } from "./connectors/open-file.ts";
 import { databaseLabel, listRelations, openQuery, quoteIdentifier } from "./connectors/postgres.ts";
 import { distinctNames, type Table } from "./connectors/table.ts";
 import { hasNoCode } from "./geometries/placement.ts";
-import { type MappedTable, safeName, writeMapping } from "./mapping/generate.ts";
+import { classNameOf, type MappedTable, safeName, writeMapping } from "./mapping/generate.ts";
 import type { LogicalSource } from "./mapping/model.ts";
 import { parseMapping } from "./mapping/read-mapping.ts";
 import { keepsColumn, keepsTable } from "./mapping/table-filter.ts";
@@ -13,6 +13,7 @@ import { fingerprint, SAMPLE_ROWS } from "./processor/fingerprint.ts";
 import { type Plan, planMapping } from "./processor/plan.ts";
 import { partsOfTables } from "./processor/table-parts.ts";
 import type { GeodataInput, Run } from "./run.ts";
+import { sideBySide } from "./side-by-side.ts";
 
 type Opened = MappedTable & { table: Table };
 
@@ -27,31 +28,11 @@ export async function planGenerated(inputs: readonly GeodataInput[], run: Run): 
   for (const opened of await openAll(inputs, run, false)) {
     const mapping = await parseMapping(writeMapping([opened], run.options), opened.table.label, "urn:mapping");
     const parts = partsOfTables([opened.table], mapping.maps[0].source);
-    plans.push(await planMapping(mapping, async () => parts, run));
+    const fixedClass =
+      run.options.base === undefined ? undefined : mapping.prefixes.onto + classNameOf(opened.table.name);
+    plans.push({ ...(await planMapping(mapping, async () => parts, run)), fixedClass });
   }
   return plans;
-}
-
-/** Runs a few at a time, keeping their order. A failure is thrown once none is still running. */
-export async function sideBySide<Item, Result>(
-  items: readonly Item[],
-  run: Run,
-  work: (item: Item) => Promise<Result>,
-) {
-  const results = new Array<Result>(items.length);
-  const failures: unknown[] = [];
-  let next = 0;
-  const lane = async () => {
-    while (next < items.length && failures.length === 0) {
-      const at = next++;
-      results[at] = await work(items[at]);
-    }
-  };
-  await Promise.all(
-    Array.from({ length: run.executor.concurrency * 2 }, () => lane().catch((error) => failures.push(error))),
-  );
-  if (failures.length > 0) throw failures[0];
-  return results;
 }
 
 async function openAll(inputs: readonly GeodataInput[], run: Run, withoutRows: boolean): Promise<Opened[]> {
@@ -61,8 +42,10 @@ async function openAll(inputs: readonly GeodataInput[], run: Run, withoutRows: b
   );
   const all = groups.flat();
   const { layers, filter } = run.options;
-  if (all.length === 0 && (layers || filter))
-    throw inputError(`No layer or table is called ${(layers ?? filter?.tables ?? ["that"]).join(" or ")}`);
+  if (all.length === 0 && (layers || filter)) {
+    const wanted = (layers ?? filter?.tables ?? ["that"]).join(" or ");
+    throw inputError(`No layer or table is called ${wanted}: there is ${[...run.layersSeen].join(", ") || "none"}`);
+  }
   for (const [at, slug] of distinctNames(
     all.map((opened) => opened.slug),
     "-",
@@ -81,7 +64,7 @@ function slugOf(name: string, digest: string, run: Run): string {
 
 async function openGeodata(file: GeodataFile, run: Run): Promise<Opened[]> {
   const { layers, filter } = run.options;
-  const tables = (await openFile(file, run.opening())).filter(({ name }) => keepsTable(filter, layers, name));
+  const tables = (await openFile(file, run.opening())).filter(({ name }) => run.wantsLayer(name));
   const geometries = tables.flatMap(({ columns }) => columns.flatMap(({ geometry }) => geometry ?? []));
   if (geometries.length === 0 && tables.length > 0) {
     run.warn(

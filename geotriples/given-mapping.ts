@@ -6,7 +6,6 @@ import { inUtf8, markedEncoding } from "./connectors/encodings.ts";
 import { filesInZip, type GeodataFile, openFile, unpacked } from "./connectors/open-file.ts";
 import { isDatabaseUrl, openQuery, quoteIdentifier, withCredentials } from "./connectors/postgres.ts";
 import type { Opening, Table } from "./connectors/table.ts";
-import { sideBySide } from "./generation.ts";
 import { baseOf } from "./mapping/generate.ts";
 import type { LogicalSource, Mapping } from "./mapping/model.ts";
 import { parseMapping } from "./mapping/read-mapping.ts";
@@ -16,6 +15,7 @@ import type { DocumentPart, Part } from "./processor/records.ts";
 import { partsOfTables } from "./processor/table-parts.ts";
 import { unquoted } from "./processor/table-records.ts";
 import type { GeodataInput, Run } from "./run.ts";
+import { sideBySide } from "./side-by-side.ts";
 import { bindSources, layerOfTable, nameOfSource } from "./source-binding.ts";
 
 /** Plans a mapping from a file. The inputs stand in for the sources that it names. */

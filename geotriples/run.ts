@@ -26,14 +26,18 @@ export interface RunContext {
 const INLINE_BYTES = 256 * 1024;
 /** It makes some ten times as much N-Triples. */
 const SLICE_BYTES = 4 * 2 ** 20;
+const SKIPS_REMEMBERED = 100_000;
 
 /** The state of one generation, transformation or load: where its tasks run, and what they had to say. */
 export class Run {
   readonly options: MappingOptions;
   readonly remarks = new RemarkTally();
+  readonly layersSeen = new Set<string>();
   skippedCount = 0;
   readonly #context: RunContext;
   readonly #warnings = new Set<string>();
+  /** Each side of a join reads its rows anew. */
+  readonly #skipped = new Set<string>();
   #bytes = 0;
   #names = 0;
 
@@ -80,8 +84,18 @@ export class Run {
   }
 
   skip(skipped: readonly SkippedValue[]): void {
-    this.skippedCount += skipped.length;
-    for (const value of skipped) this.#context.onSkipped?.(value);
+    for (const value of skipped) {
+      const key = `${value.source}\n${value.line}\n${value.reason}`;
+      if (this.#skipped.has(key)) continue;
+      if (this.#skipped.size < SKIPS_REMEMBERED) this.#skipped.add(key);
+      this.skippedCount++;
+      this.#context.onSkipped?.(value);
+    }
+  }
+
+  wantsLayer(name: string): boolean {
+    this.layersSeen.add(name);
+    return keepsTable(this.options.filter, this.options.layers, name);
   }
 
   /** The user's options win over those that a mapping states. */
@@ -95,7 +109,7 @@ export class Run {
       runAll: (task, inputs) => this.runAll(task, inputs),
       pool: this.#context.executor,
       signal: this.signal,
-      wants: (layer) => keepsTable(this.options.filter, this.options.layers, layer),
+      wants: (layer) => this.wantsLayer(layer),
       scratchPath: () => this.scratchPath(),
       warn: (message) => this.warn(message),
     };

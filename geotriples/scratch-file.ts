@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync, renameSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { draftOf } from "../storage/index.ts";
 
 /** A task's output. It appears whole or not at all, so the task can run twice. */
@@ -36,20 +36,5 @@ export class ScratchFile {
   #close(): void {
     if (this.#file !== undefined) closeSync(this.#file);
     this.#file = undefined;
-  }
-}
-
-/** The bytes from `start` to `end`, or as many of them as the file has. */
-export function readRange(path: string, start: number, end: number): Buffer {
-  const bytes = Buffer.allocUnsafeSlow(Math.max(0, end - start));
-  const file = openSync(path, "r");
-  try {
-    let filled = 0;
-    for (let count = 1; count > 0 && filled < bytes.length; filled += count) {
-      count = readSync(file, bytes, filled, bytes.length - filled, start + filled);
-    }
-    return bytes.subarray(0, filled);
-  } finally {
-    closeSync(file);
   }
 }

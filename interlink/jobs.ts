@@ -1,4 +1,4 @@
-import { type Box, reachOf } from "../geometry/index.ts";
+import { boxesMeet, reachOf } from "../geometry/index.ts";
 import type { GeometryPartitions } from "../storage/index.ts";
 import { Candidates } from "./candidates.ts";
 import { openMembers, RUNS } from "./members.ts";
@@ -14,15 +14,11 @@ export interface Job {
   cacheBytes: number;
 }
 
-function meet(a: Box, b: Box): boolean {
-  return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
-}
-
 function canMeet(source: Part, target: Part, { distance, margin = 0, isSelfLink }: Criteria): boolean {
   if (isSelfLink && source.firstRid > target.firstRid) return false;
   if (source.times[0] - target.times[1] > margin || target.times[0] - source.times[1] > margin) return false;
   const reach = distance ? reachOf(source.box, distance.limit, distance.unit, target.box) : [source.box];
-  return reach.some((box) => meet(box, target.box));
+  return reach.some((box) => boxesMeet(box, target.box));
 }
 
 /** Each part is split by its share of the geometries, so that there are `fewest` jobs or more. */

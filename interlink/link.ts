@@ -1,6 +1,6 @@
 // One run: find the sides' features, verify pairs of them, and write the links.
 import { join } from "node:path";
-import { mergeWhereDue } from "../loader/index.ts";
+import { mergeWhereDue, taskMemory } from "../loader/index.ts";
 import type { Session, Transaction } from "../storage/index.ts";
 import { inlineExecutor } from "../workers/index.ts";
 import { linkAll } from "./holistic.ts";
@@ -89,7 +89,7 @@ async function begin(setting: SideSetting): Promise<{ context: RunContext; sourc
     Math.max(source.bytes, target.bytes) <= INLINE_BYTES &&
     countOf(source.parts) * countOf(target.parts) <= INLINE_PAIRS;
   const executor = isSmall ? inlineExecutor : loading.executor;
-  const cacheBytes = (loading.executor.taskMemory ?? loading.memory / loading.executor.concurrency) * CACHE_SHARE;
+  const cacheBytes = taskMemory(loading) * CACHE_SHARE;
   const fewest = Math.max(plan.partitions, executor.concurrency > 1 ? executor.concurrency * JOBS_PER_WORKER : 1);
   const jobs = planJobs(source.parts, target.parts, criteria, cacheBytes, fewest);
   const shared = { criteria, jobs, executor, session, cacheBytes, startedAt, scratchPath, report };

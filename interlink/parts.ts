@@ -2,7 +2,7 @@
 import { appendFileSync } from "node:fs";
 import type { Box } from "../geometry/index.ts";
 import type { FoundFeatures } from "../query/index.ts";
-import { ByteBuffer, doublesOf, type GeometryPartition, type Snapshot, sql } from "../storage/index.ts";
+import { ByteBuffer, doublesOf, type GeometryPartition, placeAmong, type Snapshot, sql } from "../storage/index.ts";
 
 export interface Part extends GeometryPartition {
   firstRid: number;
@@ -54,17 +54,6 @@ export async function writeParts(snapshot: Snapshot, found: FoundFeatures, scrat
     const partition = { table: snapshot.pathOf(file), index: snapshot.pathOf(file.index), firstRid: firstRids[at] };
     return count > 0 && box ? [{ ...partition, members, count, box, times: [earliest, latest] }] : [];
   });
-}
-
-/** The place of the last of the ascending `starts` that is not above `value`. */
-export function placeAmong(starts: readonly number[], value: number): number {
-  let low = 0;
-  for (let high = starts.length - 1; low < high; ) {
-    const middle = (low + high + 1) >> 1;
-    if (starts[middle] <= value) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }
 
 export function countOf(parts: readonly Part[]): number {

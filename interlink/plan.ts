@@ -6,7 +6,7 @@ import { DAY, type Distance, parseBudget, parseDistance, parseDuration } from ".
 import { bitsOf, LINK_RELATIONS, NEAR, parseRelation } from "./relations.ts";
 import { checkedIri, settleSide } from "./side-query.ts";
 
-export const DEFAULT_LINK_GRAPH = "urn:periplus:links";
+const DEFAULT_LINK_GRAPH = "urn:periplus:links";
 
 /** What makes a pair a link, as tasks get it. */
 export interface Criteria {

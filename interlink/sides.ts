@@ -52,7 +52,9 @@ async function openSide(setting: SideSetting, side: Side, role: string): Promise
   // Most likely a name is mistyped, and that must not pass for a result.
   const [kind, value] = identityOf(side);
   const lack = withoutTime > 0 ? `a time in ${side.timeProperty ?? "?time"}` : "a geometry";
-  throw new PeriplusError("input", `No feature of the ${role} ${kind} ${value} has ${lack}`);
+  const isUnknown = kind === "class" && withoutTime + open.counts.withoutGeometry === 0;
+  const hint = isUnknown ? ": the store has no such class or graph, so check its spelling and letter case" : "";
+  throw new PeriplusError("input", `No feature of the ${role} ${kind} ${value} has ${lack}${hint}`);
 }
 
 /** An IRI that turns out to be no class may be a graph. */

@@ -1,8 +1,7 @@
 import type { JedaiConfiguration, LinkHost, LinkOptions, LinkReport } from "../interlink/index.ts";
 import { loadSources } from "../loader/index.ts";
-import type { Transaction } from "../storage/index.ts";
+import { type Transaction, writeWholeFile } from "../storage/index.ts";
 import { resolveInputs } from "./load-inputs.ts";
-import { writeWholeFile } from "./output-file.ts";
 
 export type {
   Evaluation,

@@ -41,6 +41,13 @@ export interface ResolvedInputs {
   sources: QuadSource[];
   /** Files in the given folders that are in no format we read. */
   ignored: string[];
+  fixedLayers: FixedLayer[];
+}
+
+/** A layer whose IRIs follow from its name alone, so that another of that name would get the same. */
+export interface FixedLayer {
+  label: string;
+  classIri: string;
 }
 
 interface InputFile {
@@ -75,10 +82,12 @@ export async function resolveInputs(
   const { rdf, geodata, ignored } = await sortInputs(inputs, options, scratch);
   const sources: QuadSource[] = [];
   for (const file of rdf) sources.push(await rdfSource({ ...file, base: base ?? file.base, graph }));
-  if (geodata.length === 0 && options.mapping === undefined) return { sources, ignored };
+  if (geodata.length === 0 && options.mapping === undefined) return { sources, ignored, fixedLayers: [] };
   const { planInputs, quadSourcesOf, Run } = await geotriples();
   const run = new Run(options, { executor, scratch, signal, onSkipped, onWarning });
-  return { sources: [...sources, ...quadSourcesOf(await planInputs(geodata, run), run, graph)], ignored };
+  const plans = await planInputs(geodata, run);
+  const fixedLayers = plans.flatMap(({ label, fixedClass }) => (fixedClass ? [{ label, classIri: fixedClass }] : []));
+  return { sources: [...sources, ...quadSourcesOf(plans, run, graph)], ignored, fixedLayers };
 }
 
 /** Tells RDF from geodata. A mapping takes only the geodata of a folder, and so does `geodataOnly`. */
@@ -112,9 +121,9 @@ export async function sortInputs(
         continue;
       }
       usable++;
+      if (taken.has(file.path)) continue;
       if (isTripleFormat(format)) sorted.rdf.push({ ...file, format });
-      else if (!taken.has(file.path))
-        sorted.geodata.push({ path: file.path, label: file.label, inFolder: file.inFolder, format });
+      else sorted.geodata.push({ path: file.path, label: file.label, inFolder: file.inFolder, format });
       taken.add(file.path);
     }
     if (usable === 0) throw new PeriplusError("input", `${input} holds no file to load`);
@@ -132,7 +141,11 @@ async function identified(given: InputFile, options: Pick<InputOptions, "format"
   if (stated ? stated in RDF_FORMATS : rdfFormatOfPath(given.label)) {
     return { ...given, format: stated ?? (await detectTripleFormat(given.path, given.label)) };
   }
-  const { detectGeodataFormat, mainFileOf } = await geotriples();
+  const { detectGeodataFormat, GEODATA_FORMATS, mainFileOf } = await geotriples();
+  const formats = [...Object.keys(RDF_FORMATS), "parquet", ...GEODATA_FORMATS];
+  if (stated && !formats.includes(stated)) {
+    throw new PeriplusError("usage", `There is no format ${stated}: give one of ${formats.join(", ")}`);
+  }
   const main = mainFileOf(given.path);
   const file = main ? { ...given, path: main, label: join(dirname(given.label), basename(main)) } : given;
   if (stated && stated !== "parquet") return { ...file, format: stated };
@@ -162,6 +175,7 @@ async function filesOf(input: LoadInput, spool: string): Promise<InputFile[]> {
       inFolder,
     }));
   }
+  checkIsInput(input);
   if ("quads" in input) {
     await pipeline(writeRdf(batchesOf(input.quads), { format: "nq" }), createWriteStream(spool));
     return [{ path: spool, label: "the given quads", format: "nq" }];
@@ -169,6 +183,13 @@ async function filesOf(input: LoadInput, spool: string): Promise<InputFile[]> {
   const { data, format, name = "the input" } = input;
   await pipeline(typeof data === "string" || data instanceof Uint8Array ? [data] : data, createWriteStream(spool));
   return [{ path: spool, label: name, format }];
+}
+
+function checkIsInput(input: unknown): void {
+  const { data, quads } = Object(input);
+  if (quads || typeof data === "string" || [Symbol.iterator, Symbol.asyncIterator].some((key) => key in Object(data)))
+    return;
+  throw new PeriplusError("usage", "An input is a path, { quads }, or { data } with text, bytes or a stream of bytes");
 }
 
 const BATCH_QUADS = 1024;

@@ -1,5 +1,5 @@
 import type { Box } from "../geometry/index.ts";
-import { FORMAT_VERSION, filesOf, type Layout, rowsIn, type Snapshot } from "../storage/index.ts";
+import { bytesIn, FORMAT_VERSION, filesOf, type Layout, rowsIn, type Snapshot } from "../storage/index.ts";
 
 export interface StoreInfo {
   path: string;
@@ -19,10 +19,6 @@ export interface StoreInfo {
   segments: number;
   files: number;
   bytes: number;
-}
-
-export function bytesIn(snapshot: Snapshot): number {
-  return snapshot.segments.flatMap(filesOf).reduce((sum, file) => sum + file.bytes, 0);
 }
 
 export function describeStore(snapshot: Snapshot): StoreInfo {
@@ -47,7 +43,7 @@ export function describeStore(snapshot: Snapshot): StoreInfo {
     extent: boxes.length > 0 ? boxes.reduce(enclose) : undefined,
     segments: snapshot.segments.length,
     files: snapshot.segments.flatMap(filesOf).length,
-    bytes: bytesIn(snapshot),
+    bytes: bytesIn(snapshot.segments.flatMap(filesOf)),
   };
 }
 

@@ -23,17 +23,19 @@ import {
   type Arrangement,
   type BackupReport,
   backUp,
+  bytesIn,
   type CheckReport,
   checkSnapshot,
+  filesOf,
   StoreFolder,
   type Transaction,
   transact,
 } from "../storage/index.ts";
 import { rearranged } from "./arrangement.ts";
 import { type LinkOptions, type LinkReport, runLinking } from "./linking.ts";
-import { type InputOptions, type LoadInput, resolveInputs } from "./load-inputs.ts";
+import { type FixedLayer, type InputOptions, type LoadInput, resolveInputs } from "./load-inputs.ts";
 import { type OpenResources, openResources, type ResourceOptions } from "./resources.ts";
-import { bytesIn, describeStore, type StoreInfo } from "./store-info.ts";
+import { describeStore, type StoreInfo } from "./store-info.ts";
 
 export interface StoreOptions extends ResourceOptions, Pick<LoadSettings, "partitionBytes" | "minTableRows"> {
   /** Make the store if the folder is missing or empty. */
@@ -110,7 +112,7 @@ export class Store {
     const started = performance.now();
     const settings = this.#loadSettings(options);
     return this.#write(options, async (transaction) => {
-      const { sources, ignored } = await resolveInputs(
+      const { sources, ignored, fixedLayers } = await resolveInputs(
         [inputs].flat(),
         options,
         transaction.scratchFolder(),
@@ -118,8 +120,10 @@ export class Store {
       );
       if (options.replace) await this.#engine.clear(transaction, options.graph ?? null);
       const outcome = await loadSources(transaction, sources, settings);
+      if (outcome.added > 0 && !options.replace) await this.#warnOfSharedIris(fixedLayers, options);
       await mergeWhereDue(transaction, this.#loadSettings({}), FAN_IN_OF_LOADS);
-      const totals = { totalTriples: transaction.snapshot.tripleCount, totalBytes: bytesIn(transaction.snapshot) };
+      const { tripleCount, segments } = transaction.snapshot;
+      const totals = { totalTriples: tripleCount, totalBytes: bytesIn(segments.flatMap(filesOf)) };
       return { ...outcome, ignored, ...totals, seconds: (performance.now() - started) / 1000 };
     });
   }
@@ -185,9 +189,9 @@ export class Store {
   }
 
   /** Verifies checksums, indexes and linking tables. Other processes may go on writing meanwhile. */
-  async check(): Promise<CheckReport> {
+  async check({ signal }: { signal?: AbortSignal } = {}): Promise<CheckReport> {
     const { snapshot, release } = this.#folder.pin();
-    return checkSnapshot(snapshot).finally(release);
+    return checkSnapshot(snapshot, signal).finally(release);
   }
 
   /** Copies the newest state to a new folder, which is then a store. Any process may go on writing meanwhile. */
@@ -207,6 +211,18 @@ export class Store {
     await this.#resources.close();
   }
 
+  /** Call before the load is committed. */
+  async #warnOfSharedIris(layers: readonly FixedLayer[], { onWarning }: LoadOptions): Promise<void> {
+    if (!onWarning || this.#folder.latest().version === 0) return;
+    for (const { label, classIri } of layers) {
+      if (!(await this.ask(`ASK { ?feature a <${classIri}> }`, { unionDefaultGraph: true }))) continue;
+      onWarning(
+        `${label}: the store held features of <${classIri}> already, and a row with the same number has the same IRI. ` +
+          "To keep two layers apart, give each its own --base. To refresh one, load it with --graph and --replace",
+      );
+    }
+  }
+
   #loadSettings({ skipErrors, onSkipped, assumeLonLat, onProgress }: LoadOptions): LoadSettings {
     const { partitionBytes, minTableRows } = this.#options;
     const { memory, executor } = this.#resources;
@@ -220,10 +236,21 @@ export class Store {
       transaction.snapshot = rearranged(transaction.snapshot, given);
       return work(transaction);
     };
-    const write = this.#lastWrite.then(() => transact(this.#folder, arranged, signal));
-    this.#lastWrite = write.catch(() => {});
+    const earlier = this.#lastWrite;
+    const write = unlessAborted(earlier, signal).then(() => transact(this.#folder, arranged, signal));
+    this.#lastWrite = Promise.allSettled([earlier, write]).then(() => {});
     return write;
   }
+}
+
+function unlessAborted(turn: Promise<unknown>, signal?: AbortSignal): Promise<unknown> {
+  let giveUp = () => {};
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    giveUp = () => reject(signal?.reason);
+    signal?.addEventListener("abort", giveUp);
+    turn.then(resolve);
+  }).finally(() => signal?.removeEventListener("abort", giveUp));
 }
 
 function expectForm<Form extends QueryResult["form"]>(result: QueryResult, form: Form, keywords: string) {

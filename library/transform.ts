@@ -11,9 +11,8 @@ import type {
   RunContext,
 } from "../geotriples/index.ts";
 import { PeriplusError, RDF_FORMATS, type RdfFormat, rdfFormatOfPath } from "../rdf/index.ts";
-import { withScratch } from "../storage/index.ts";
+import { withScratch, writeWholeFile } from "../storage/index.ts";
 import { type DataInput, sortInputs } from "./load-inputs.ts";
-import { writeWholeFile } from "./output-file.ts";
 import { openResources, type ResourceOptions } from "./resources.ts";
 
 /** A string is a file, a folder, a glob or a `postgresql://` URL. */

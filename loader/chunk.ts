@@ -201,11 +201,15 @@ export class Chunk {
       bytes = Buffer.from(relabelAsLonLat(source.toString("utf8", start, end)));
       [start, end] = [0, bytes.length];
     }
+    const { report } = this.#geometries;
+    const invalidBefore = report.invalid;
     const reason = this.#geometries.encode(this.#rows.payload, bytes, start, end, datatype);
     this.#rows.payload.append(bytes, start, end);
     this.#geometrySubjects.push(subject);
     this.#geometryPlaces.push(this.#geometries.place);
-    const { examples } = this.#geometries.report;
+    const { examples, invalidSubjects } = report;
+    if (report.invalid > invalidBefore && invalidSubjects.length < MAX_EXAMPLES)
+      invalidSubjects.push(this.#textOf(subject));
     if (reason && examples.length < MAX_EXAMPLES) examples.push({ subject: this.#textOf(subject), reason });
   }
 

@@ -17,12 +17,14 @@ export interface GeometryReport {
   invalid: number;
   /** The first few of the unusable and the impossible. */
   examples: GeometryProblem[];
+  /** The subjects of the first few invalid ones. */
+  invalidSubjects: string[];
 }
 
 export const MAX_EXAMPLES = 10;
 
 export function emptyGeometryReport(): GeometryReport {
-  return { unusable: 0, impossibleLatitudes: 0, invalid: 0, examples: [] };
+  return { unusable: 0, impossibleLatitudes: 0, invalid: 0, examples: [], invalidSubjects: [] };
 }
 
 /** Parses geometry literals into the header that quad-rows.ts describes, and counts their problems. */

@@ -7,17 +7,17 @@ import { readDocument, readLines, readTermColumns } from "./read-tasks.ts";
 import { routeChunk } from "./routing.ts";
 
 export type { ChunkTarget } from "./chunk.ts";
-export { ChunkWriter, type ReadReport } from "./chunk-writer.ts";
+export { ChunkWriter } from "./chunk-writer.ts";
 export { deleteRows } from "./deletion.ts";
 export type { GeometryProblem, GeometryReport } from "./geometry-encoder.ts";
 export { contentsOf, headOf, isGzip, lineRanges, wholeLines } from "./input-bytes.ts";
 export { checkExpansion } from "./input-limits.ts";
-export { expandInput, type InputPath } from "./input-paths.ts";
+export { expandInput } from "./input-paths.ts";
 export { type LoadOutcome, loadSources } from "./load.ts";
-export { LOAD_PHASES, type LoadProgress, type LoadSettings, type SkippedStatement } from "./load-settings.ts";
+export { type LoadProgress, type LoadSettings, type SkippedStatement, taskMemory } from "./load-settings.ts";
 export { FAN_IN_OF_LOADS, mergeFrom, mergeWhereDue, writeLines } from "./merging.ts";
 export { loadPairs } from "./pair-loading.ts";
-export type { Piece, PiecePlan, QuadSource } from "./quad-source.ts";
+export type { Piece, QuadSource } from "./quad-source.ts";
 export { detectTripleFormat, rdfSource, type TripleFormat } from "./rdf-source.ts";
 
 export const LOADER_TASKS: readonly AnyTask[] = [

@@ -45,7 +45,7 @@ export async function* contentsOf(path: string, label: string, onProgress?: (byt
 }
 
 /** Where the last whole line in `bytes` ends, or 0. A final CR does not count, as an LF may follow it. */
-export function lastLineEnd(bytes: Buffer): number {
+function lastLineEnd(bytes: Buffer): number {
   return bytes.lastIndexOf(LF) + 1 || bytes.subarray(0, -1).lastIndexOf(CR) + 1;
 }
 

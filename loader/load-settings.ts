@@ -1,9 +1,7 @@
 import type { Executor } from "../workers/index.ts";
 
-export const LOAD_PHASES = ["reading", "numbering", "routing", "writing", "linking"] as const;
-
 export interface LoadProgress {
-  phase: (typeof LOAD_PHASES)[number];
+  phase: "reading" | "numbering" | "routing" | "writing" | "linking";
   /** Of this phase, from 0 to 1. */
   fraction: number;
   /** Statements read so far. */
@@ -30,6 +28,8 @@ export interface LoadSettings {
   onSkipped?(statement: SkippedStatement): void;
 }
 
+export const MIN_TABLE_ROWS = 1024;
+
 const MB = 2 ** 20;
 
 function clamp(value: number, least: number, most: number): number {
@@ -49,9 +49,10 @@ export function pieceBytes(settings: LoadSettings, inputBytes: number): number {
 export function partitionBytes(settings: LoadSettings, totalBytes: number): number {
   const { concurrency } = settings.executor;
   const allowed = clamp(taskMemory(settings) / 16, 4 * MB, 96 * MB);
-  // Equal partitions, as many as give every worker the same number.
-  const even = totalBytes / (Math.ceil(totalBytes / allowed / concurrency) * concurrency);
-  return settings.partitionBytes ?? clamp(even, Math.min(allowed, 8 * MB), allowed);
+  // Equal partitions, as many as give every worker the same number, unless that makes them small.
+  const shared = Math.ceil(totalBytes / allowed / concurrency) * concurrency;
+  const count = Math.min(shared, Math.ceil(totalBytes / Math.min(allowed, 8 * MB)));
+  return settings.partitionBytes ?? (count > 1 ? Math.ceil(totalBytes / count) : allowed);
 }
 
 /** What DuckDB may hold in the steps that see all the nodes at once, while the workers are idle. */

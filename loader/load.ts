@@ -16,7 +16,7 @@ import {
 import { inlineExecutor, runAll, type Task } from "../workers/index.ts";
 import { extractFor } from "./existing-rows.ts";
 import { linkJobs, writeLinks } from "./linking-tables.ts";
-import { type LoadProgress, type LoadSettings, partitionBytes } from "./load-settings.ts";
+import { type LoadProgress, type LoadSettings, MIN_TABLE_ROWS, partitionBytes } from "./load-settings.ts";
 import { numberNodes } from "./numbering.ts";
 import { type PartitionJob, type WrittenPartition, writePartition } from "./partition-writer.ts";
 import type { QuadSource } from "./quad-source.ts";
@@ -31,7 +31,6 @@ export interface LoadOutcome extends Omit<Reading, "chunks"> {
 
 /** Input up to this size loads sooner than a worker starts. */
 const INLINE_BYTES = 128 * 1024;
-const MIN_TABLE_ROWS = 1024;
 
 export function settingsForSize(settings: LoadSettings, inputBytes: number): LoadSettings {
   return inputBytes <= INLINE_BYTES ? { ...settings, executor: inlineExecutor } : settings;

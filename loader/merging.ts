@@ -43,7 +43,7 @@ function tierOf(segment: Segment): number {
 }
 
 /** The first of the newest segments that are due to be merged, if any are. */
-export function mergePoint(segments: readonly Segment[], fanIn = FAN_IN): number | undefined {
+function mergePoint(segments: readonly Segment[], fanIn = FAN_IN): number | undefined {
   let point: number | undefined;
   let [rows, topTier, inTopTier] = [0, 0, 0];
   for (let at = segments.length - 1; at >= 0; at--) {

@@ -19,7 +19,7 @@ import { defineTask, runAll } from "../workers/index.ts";
 import { extractFor } from "./existing-rows.ts";
 import { linkJobs, writeLinks } from "./linking-tables.ts";
 import { settingsForSize } from "./load.ts";
-import { type LoadSettings, partitionBytes } from "./load-settings.ts";
+import { type LoadSettings, MIN_TABLE_ROWS, partitionBytes } from "./load-settings.ts";
 import { type PartitionJob, type WrittenPartition, writePartition } from "./partition-writer.ts";
 import { allocateRows, QuadRowsBuilder, ROW_BYTES, type Shape } from "./quad-rows.ts";
 import { partitionStarts } from "./routing.ts";
@@ -46,7 +46,6 @@ interface PairJob extends Omit<PartitionJob, "slices"> {
 }
 
 const WEIGHED_BLOCKS = 2 ** 14;
-const MIN_TABLE_ROWS = 1024;
 
 /** Routes the pairs of one range of subjects to their partition, and writes that. */
 export const writePairs = defineTask<PairJob, WrittenPartition>("loader.write-pairs", async (job, context) => {

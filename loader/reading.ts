@@ -53,11 +53,13 @@ export async function readSources(
       };
       for await (const piece of source.pieces(plan)) {
         const onProgress = tally.progressOf(piece);
-        const report = piece.read(settings.executor, { ...target, stem: scratchPath() }, { signal, onProgress });
-        report.then(
-          () => onProgress(piece.bytes),
-          () => {},
-        );
+        const reading = piece.read(settings.executor, { ...target, stem: scratchPath() }, { signal, onProgress });
+        const report = reading.then((read) => {
+          onProgress(piece.bytes);
+          return read;
+        });
+        // A failure is thrown when its turn comes.
+        report.catch(() => {});
         running.push({ source, report });
         if (running.length > settings.executor.concurrency * 3) await tally.settle(running.splice(0, 1)[0]);
       }
@@ -82,6 +84,7 @@ class Tally {
   readonly #totalBytes: number;
   readonly #linesOf = new Map<QuadSource, number>();
   #bytesRead = 0;
+  #listenerError: { error: unknown } | undefined;
 
   constructor(settings: LoadSettings, totalBytes: number) {
     this.#settings = settings;
@@ -94,12 +97,18 @@ class Tally {
       this.#bytesRead += Math.min(bytes, piece.bytes) - counted;
       counted = Math.min(bytes, piece.bytes);
       const fraction = Math.min(1, this.#bytesRead / this.#totalBytes);
-      this.#settings.onProgress?.({ phase: "reading", fraction, statements: this.reading.statements });
+      try {
+        this.#settings.onProgress?.({ phase: "reading", fraction, statements: this.reading.statements });
+      } catch (error) {
+        // It is called from a worker's message, where nobody would catch this.
+        this.#listenerError ??= { error };
+      }
     };
   }
 
   async settle({ source, report }: Running): Promise<void> {
     const { chunks, geometries, errors, lines } = await report;
+    if (this.#listenerError) throw this.#listenerError.error;
     const linesBefore = this.#linesOf.get(source) ?? 0;
     this.#linesOf.set(source, linesBefore + lines);
     for (const { line, reason } of errors) this.#skip({ source: source.label, line: linesBefore + line, reason });
@@ -111,6 +120,7 @@ class Tally {
     total.unusable += geometries.unusable;
     total.impossibleLatitudes += geometries.impossibleLatitudes;
     total.invalid += geometries.invalid;
+    total.invalidSubjects = [...total.invalidSubjects, ...geometries.invalidSubjects].slice(0, MAX_EXAMPLES);
     total.examples = [...total.examples, ...geometries.examples].slice(0, MAX_EXAMPLES);
   }
 

@@ -1,6 +1,15 @@
 import { viewOf } from "../geometry/index.ts";
 import { Kind } from "../rdf/index.ts";
-import { copyBytes, DEFAULT_GRAPH, doublesOf, readParquet, sql, within, withTaskSession } from "../storage/index.ts";
+import {
+  copyBytes,
+  DEFAULT_GRAPH,
+  doublesOf,
+  placeAmong,
+  readParquet,
+  sql,
+  within,
+  withTaskSession,
+} from "../storage/index.ts";
 import { defineTask } from "../workers/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
 import { KEYS_PER_CHUNK } from "./node-gathering.ts";
@@ -100,18 +109,8 @@ function rowNumbers(count: number): Uint32Array {
 
 function partitionsOf(ids: Float64Array, starts: readonly number[]): Uint32Array {
   const partitions = new Uint32Array(ids.length);
-  for (let key = 0; key < ids.length; key++) partitions[key] = partitionOf(ids[key], starts);
+  for (let key = 0; key < ids.length; key++) partitions[key] = placeAmong(starts, ids[key]);
   return partitions;
-}
-
-function partitionOf(id: number, starts: readonly number[]): number {
-  let low = 0;
-  for (let high = starts.length - 1; low < high; ) {
-    const middle = (low + high + 1) >>> 1;
-    if (starts[middle] <= id) low = middle;
-    else high = middle - 1;
-  }
-  return low;
 }
 
 function bucketsOf({ subject, shape }: QuadRows, partitionOfKey: Uint32Array): Uint32Array {

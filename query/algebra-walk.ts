@@ -136,6 +136,16 @@ export function isVolatile(expression: Expression): boolean {
   return subexpressions(expression).some((part) => part.kind === "call" && VOLATILE.includes(part.name));
 }
 
+/** False where a slice, a service or chance has a say. */
+export function givesSameEveryTime(root: Operation): boolean {
+  let isSteady = true;
+  forEachOperation(root, (operation) => {
+    const isSliced = operation.kind === "select" && (operation.limit !== undefined || operation.offset > 0);
+    isSteady &&= !isSliced && operation.kind !== "service" && !ownExpressions(operation).some(isVolatile);
+  });
+  return isSteady;
+}
+
 export function substitute(expression: Expression, name: string, replacement: Expression): Expression {
   if (expression.kind === "variable" && expression.name === name) return replacement;
   if (expression.kind !== "call") return expression;

@@ -2,7 +2,7 @@
 import { GEOF, Kind, type LiteralValue, literalValue } from "../rdf/index.ts";
 import type { Expression } from "./algebra.ts";
 
-const MIRRORED = { "<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=" } as const;
+export const MIRRORED = { "<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=" } as const;
 
 export interface Comparison {
   operator: keyof typeof MIRRORED;

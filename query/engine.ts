@@ -16,7 +16,7 @@ import {
 } from "../storage/index.ts";
 import type { Executor } from "../workers/index.ts";
 import type { Operation, Query } from "./algebra.ts";
-import { forEachOperation, ownExpressions, subexpressions } from "./algebra-walk.ts";
+import { checkCalls, warningsAboutConstants } from "./call-checks.ts";
 import { type Columns, finalStatement, lineColumn, quadsOf, rowsOf, termColumns } from "./execution/answers.ts";
 import { cancellation } from "./execution/cancellation.ts";
 import { Execution } from "./execution/execution.ts";
@@ -32,7 +32,6 @@ import { askResult, type GraphResult, graphResult, type QueryResult, selectResul
 import { checkSize } from "./size-limits.ts";
 import { parseQuery } from "./syntax/queries.ts";
 import { type GraphName, parseUpdate } from "./syntax/updates.ts";
-import { checkCall } from "./translator/index.ts";
 
 export interface EngineResources {
   /** Bytes for this process and its workers together. */
@@ -133,7 +132,10 @@ export class QueryEngine {
   /** Parses before the caller takes the write lock, so that a mistake costs other writers nothing. */
   async prepareUpdate(text: string, options: QueryOptions): Promise<PreparedUpdate> {
     const updates = await parseUpdate(text, options);
-    for (const update of updates) if (update.kind === "modify") checkPattern(update.pattern);
+    for (const { pattern } of updates.filter((update) => update.kind === "modify")) {
+      checkPattern(pattern);
+      warnOfConstants(pattern, options);
+    }
     const hasOwnDataset = updates.some((update) => update.kind === "modify" && update.dataset);
     if (hasOwnDataset && (options.defaultGraphs?.length || options.namedGraphs?.length)) {
       throw new PeriplusError("usage", "An update with USING or WITH cannot also be given a dataset");
@@ -170,17 +172,16 @@ export class QueryEngine {
 
   async close(): Promise<void> {
     this.#closing.abort(new PeriplusError("cancelled", "The store is closed"));
-    (await this.#database)?.close();
+    (await this.#database?.catch(() => undefined))?.close();
   }
 
   async #parse(text: string, options: QueryOptions): Promise<Query> {
     this.#closing.signal.throwIfAborted();
     const identity = identityOf(text, options);
-    const known = this.#parsed.get(identity);
-    if (known) return known;
-    const query = await parseQuery(text, options);
-    checkPattern(query.pattern);
+    const query = this.#parsed.get(identity) ?? (await parseQuery(text, options));
+    if (!this.#parsed.has(identity)) checkPattern(query.pattern);
     if (query.form === "select") this.#parsed.set(identity, query);
+    warnOfConstants(query.pattern, options);
     return query;
   }
 
@@ -241,7 +242,10 @@ export class QueryEngine {
   }
 
   async #session(signal: AbortSignal): Promise<Session> {
-    this.#database ??= this.#openDatabase();
+    this.#database ??= this.#openDatabase().catch((error) => {
+      this.#database = undefined;
+      throw error;
+    });
     return (await this.#database).session(signal);
   }
 
@@ -262,7 +266,9 @@ function identityOf(text: string, { base, prefixes }: QueryOptions): string {
 
 function checkPattern(root: Operation): void {
   checkSize(root);
-  forEachOperation(root, (operation) => {
-    for (const part of ownExpressions(operation).flatMap(subexpressions)) if (part.kind === "call") checkCall(part);
-  });
+  checkCalls(root);
+}
+
+function warnOfConstants(root: Operation, { onWarning }: QueryOptions): void {
+  if (onWarning) for (const warning of warningsAboutConstants(root)) onWarning(warning);
 }

@@ -36,6 +36,8 @@ export interface QueryOptions {
   /** Milliseconds after which the work stops. */
   timeout?: number;
   signal?: AbortSignal;
+  /** Hears of constants that no geometry function can use, and of inserted geometries that cannot be read. */
+  onWarning?(message: string): void;
   /** Whether workers run the SQL too. "auto", the default, has a cluster's workers run what is large enough to gain. */
   distribute?: Distribution;
   optimisations?: Partial<Optimisations>;

@@ -1,7 +1,9 @@
 // Evaluating a pattern once for each of several surroundings: each graph of GRAPH ?g, or each outer solution of
 // EXISTS. All surroundings are evaluated together, told apart by a variable that every solution then binds.
+import { PeriplusError } from "../rdf/index.ts";
 import { type Group, join, NOTHING, type Operation, type Slot, select, union } from "./algebra.ts";
 import { mapChildren, namesIn } from "./algebra-walk.ts";
+import { isNearestFilter, NEAREST } from "./distance-measures.ts";
 
 interface Surroundings {
   /** One solution for each. */
@@ -57,6 +59,12 @@ function scopeChildren(operation: Operation, around: Surroundings, map = (child:
 
 function scopeJoin(operation: Operation, around: Surroundings): Operation {
   const group = operation.kind === "join" ? operation : join([operation]);
+  if (around.graph && around.keys.length > 0 && group.filters.some(isNearestFilter)) {
+    throw new PeriplusError(
+      "unsupported",
+      `<${NEAREST.iri}> cannot rank each graph of GRAPH ?g: name the graph, or rank outside GRAPH`,
+    );
+  }
   const scopeInput = (input: Operation): Operation => {
     if (takesGraph(input, around)) return { ...scopeChildren(input, around), graph: around.graph } as Operation;
     return isLeaf(input) ? input : scope(input, around);

@@ -5,6 +5,8 @@ import { mapChildren, ownExpressions } from "./algebra-walk.ts";
 /** Each OPTIONAL, MINUS or BIND stands two levels above all that comes before it in its group. */
 const MOST_LEVELS = 400;
 const MOST_JOINED = 250;
+/** A longer geometry literal is parsed only on the workers. */
+export const LONGEST_CONSTANT = 20_000;
 
 /** Refuses at once what would take minutes to plan, only for DuckDB to refuse it then. */
 export function checkSize(operation: Operation, level = 0): void {
@@ -27,5 +29,6 @@ function checkExpression(expression: Expression, level: number): void {
 }
 
 function checkLevel(level: number): void {
-  if (level > MOST_LEVELS) throw new PeriplusError("limit", "The query is nested too deeply");
+  if (level > MOST_LEVELS)
+    throw new PeriplusError("limit", `The query is nested too deeply: it has over ${MOST_LEVELS} levels`);
 }

@@ -1,4 +1,5 @@
 // Recognises the filters that the spatial index can answer, however they are written.
+
 import {
   type Box,
   isIndexable,
@@ -11,6 +12,7 @@ import {
 import { GEOF, literalValue, STRDF, XSD } from "../rdf/index.ts";
 import type { Call, Expression } from "./algebra.ts";
 import { isVolatile, variablesIn } from "./algebra-walk.ts";
+import { MIRRORED } from "./comparisons.ts";
 import { isLinearUnit, type Measure, measureOf, numberOf, textOf } from "./distance-measures.ts";
 
 /** Holds for the pairs that can be judged and fail `test`. */
@@ -41,7 +43,6 @@ export interface SpatialCondition {
 }
 
 const RELATE = [`${GEOF.namespace}relate`, `${STRDF.namespace}relate`];
-const MIRRORED: Record<string, string> = { ">": "<", ">=": "<=", "<": ">", "<=": ">=", "=": "=" };
 const NEGATED: Record<string, string> = { ">": "<=", ">=": "<", "<": ">=", "<=": ">", "!=": "=" };
 const INTERSECTS: TopologicalTest = { kind: "relation", relation: "sfIntersects" };
 
@@ -94,7 +95,7 @@ function checkOf(expression: Expression, wanted: boolean): SpatialCheck | undefi
   }
   const comparison = wanted ? name : NEGATED[name];
   if (Object.hasOwn(MIRRORED, comparison)) {
-    return boundOf(left, comparison, right) ?? boundOf(right, MIRRORED[comparison], left);
+    return boundOf(left, comparison, right) ?? boundOf(right, MIRRORED[comparison as keyof typeof MIRRORED], left);
   }
   const test = testOf(expression, wanted);
   return test && { left, right, test };

@@ -23,6 +23,11 @@ const CLASS_ESCAPES: Record<string, string> = {
 };
 
 const TOKEN = /\\[pP]\{[^}]*\}|\\.|-\[\^?|\[\^?|\(\?[<=!]|\{\d+(?:,\d*)?\}|./gsu;
+/** Only a line feed ends a line in XPath, while JavaScript knows three more. */
+const LINE_ANCHORS = new Map([
+  ["^", "(?<![^\\n])"],
+  ["$", "(?![^\\n])"],
+]);
 const RE2_MAX_REPEAT = 100;
 /** RE2 spells out each repeat of a Unicode class, and refuses a program that grows too large. */
 const RE2_MAX_CLASSES = 200;
@@ -41,10 +46,14 @@ export function compileRegex(pattern: string, flags: string): CompiledRegex | un
   const tokens = isLiteral
     ? [...pattern].map((character) => (/[\w\s]/.test(character) ? character : `\\${character}`))
     : pattern.match(TOKEN);
-  const translator = new Translator(tokens ?? [], flags.includes("x") && !isLiteral, modes.includes("s"));
+  const newTranslator = () => new Translator(tokens ?? [], flags.includes("x") && !isLiteral, modes.includes("s"));
+  const translator = newTranslator();
   const source = translator.pattern();
   try {
-    const javascript = new RegExp(source, `gu${modes}`);
+    const javascript = new RegExp(
+      modes.includes("m") ? newTranslator().pattern(LINE_ANCHORS) : source,
+      `gu${modes.replace("m", "")}`,
+    );
     const groups = (new RegExp(`${source}|`, "u").exec("")?.length ?? 1) - 1;
     const re2 =
       translator.suitsRe2 && !isTooLargeForRe2(source)
@@ -69,9 +78,12 @@ class Translator {
     this.#dotMatchesAll = dotMatchesAll;
   }
 
-  pattern(): string {
+  pattern(replaced: ReadonlyMap<string, string> = new Map()): string {
     let source = "";
-    while (this.#at < this.#tokens.length) source += this.#atom(this.#tokens[this.#at++]);
+    while (this.#at < this.#tokens.length) {
+      const token = this.#tokens[this.#at++];
+      source += replaced.get(token) ?? this.#atom(token);
+    }
     return source;
   }
 

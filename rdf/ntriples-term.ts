@@ -1,8 +1,5 @@
-import type { BlankNode, Literal, NamedNode, Term } from "@rdfjs/types";
+import type { Term } from "@rdfjs/types";
 import { PeriplusError } from "./errors.ts";
-import { factory } from "./factory.ts";
-import { isAbsoluteIri, isUnicode } from "./iri.ts";
-import { isBlankLabel, isLanguageTag } from "./names.ts";
 import { XSD } from "./vocabularies.ts";
 
 const UNESCAPED: Record<string, string> = {
@@ -47,47 +44,4 @@ export function termToNTriples(term: Term): string {
     case "Quad":
       throw new PeriplusError("unsupported", "Triple terms are RDF 1.2; only RDF 1.1 is supported");
   }
-}
-
-/** Reads one IRI, blank node or literal in N-Triples syntax, or throws a syntax error. */
-export function parseNTriplesTerm(text: string): NamedNode | BlankNode | Literal {
-  const term = readTerm(text.trim());
-  if (term) return term;
-  throw new PeriplusError("syntax", `Not an N-Triples term: ${text.length > 80 ? `${text.slice(0, 80)}…` : text}`);
-}
-
-function readTerm(text: string): NamedNode | BlankNode | Literal | undefined {
-  if (text.startsWith('"')) return readLiteral(text);
-  if (text.startsWith("_:")) return isBlankLabel(text.slice(2)) ? factory.blankNode(text.slice(2)) : undefined;
-  return readIri(text);
-}
-
-function readIri(text: string): NamedNode | undefined {
-  if (!text.startsWith("<") || !text.endsWith(">") || text.includes("\\'")) return undefined;
-  const iri = decodeEscapes(text.slice(1, -1));
-  return iri !== undefined && isAbsoluteIri(iri) ? factory.namedNode(iri) : undefined;
-}
-
-function readLiteral(text: string): Literal | undefined {
-  const close = text.lastIndexOf('"');
-  const value = close > 0 ? decodeEscapes(text.slice(1, close)) : undefined;
-  if (value === undefined) return undefined;
-  const suffix = text.slice(close + 1);
-  if (suffix === "") return factory.literal(value);
-  if (suffix.startsWith("@") && isLanguageTag(suffix.slice(1)))
-    return factory.literal(value, suffix.slice(1).toLowerCase());
-  const datatype = suffix.startsWith("^^") ? readIri(suffix.slice(2)) : undefined;
-  return datatype && factory.literal(value, datatype);
-}
-
-function decodeEscapes(text: string): string | undefined {
-  let valid = true;
-  const decoded = text.replace(/\\(?:u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|[tbnrf"'\\])|["\\\r\n]/g, (match) => {
-    if (match.length === 2) return UNESCAPED[match[1]];
-    const codePoint = Number.parseInt(match.slice(2), 16);
-    if (codePoint <= 0x10ffff) return String.fromCodePoint(codePoint);
-    valid = false;
-    return "";
-  });
-  return valid && isUnicode(decoded) ? decoded : undefined;
 }

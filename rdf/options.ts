@@ -9,8 +9,6 @@ export interface ParseOptions {
   source: string;
   /** Skips a bad statement and goes on. RDF/XML and JSON-LD cannot go on, and still throw. */
   onError?(error: RdfSyntaxError): void;
-  /** Gives the JSON document at a context's URL. Without it, a remote JSON-LD context is an error. */
-  loadContext?(url: string): Promise<unknown>;
 }
 
 export interface WriteOptions {

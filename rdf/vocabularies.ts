@@ -102,4 +102,5 @@ export const WELL_KNOWN_PREFIXES: Record<string, string> = {
   void: "http://rdfs.org/ns/void#",
   sd: "http://www.w3.org/ns/sparql-service-description#",
   prov: "http://www.w3.org/ns/prov#",
+  periplus: "urn:periplus:function:",
 };

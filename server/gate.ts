@@ -5,7 +5,7 @@ export class Gate {
   running = 0;
   readonly #places: number;
   readonly #queueLength: number;
-  readonly #waiting = new Set<() => void>();
+  readonly #waiting = new Map<() => void, (reason: unknown) => void>();
 
   constructor(places: number, queueLength: number) {
     this.#places = places;
@@ -23,20 +23,30 @@ export class Gate {
       const isFull = this.running >= this.#places;
       if (isFull && this.waiting >= this.#queueLength)
         throw new HttpError(503, "The server is busy: try again shortly");
+      let isInside = false;
       const admit = () => {
         this.#waiting.delete(admit);
+        isInside = true;
         this.running++;
         resolve();
       };
-      signal.addEventListener("abort", () => (this.#waiting.delete(admit) ? reject(signal.reason) : this.#leave()));
-      if (isFull) this.#waiting.add(admit);
+      signal.addEventListener("abort", () => {
+        if (isInside) this.#leave();
+        else if (this.#waiting.delete(admit)) reject(signal.reason);
+      });
+      if (isFull) this.#waiting.set(admit, reject);
       else admit();
     });
   }
 
+  turnAway(reason: Error): void {
+    for (const reject of this.#waiting.values()) reject(reason);
+    this.#waiting.clear();
+  }
+
   #leave(): void {
     this.running--;
-    const [admitNext] = this.#waiting;
+    const [admitNext] = this.#waiting.keys();
     admitNext?.();
   }
 }

@@ -5,7 +5,7 @@ import { RDF_FORMATS, type RdfFormat, rdfFormatOfMediaType } from "../rdf/index.
 import { type Exchange, methodNotAllowed } from "./exchange.ts";
 import { HttpError } from "./http-errors.ts";
 import { DATASET_OFFERS, negotiate, OFFERS } from "./negotiation.ts";
-import { bodyBytes, bodyStream, mediaTypeOf } from "./request-body.ts";
+import { bodyBytes, bodyStream, mediaTypeOf, received } from "./request-body.ts";
 import { graphIri } from "./sparql-protocol.ts";
 import { sendResult } from "./streaming.ts";
 
@@ -17,7 +17,7 @@ export async function graphStore(exchange: Exchange): Promise<void> {
   const graph = targetOf(exchange);
   if (method === "GET" || method === "HEAD") return sendGraph(exchange, graph);
   if (!["PUT", "POST", "DELETE"].includes(method)) throw methodNotAllowed(exchange, "GET", "PUT", "POST", "DELETE");
-  await exchange.beginWrite();
+  exchange.checkMayWrite();
   if (graph === undefined) {
     if (method !== "POST") throw new HttpError(400, `${method} needs a graph: add ?graph=IRI or ?default`);
     return addToStore(exchange);
@@ -53,6 +53,7 @@ async function sendGraph(exchange: Exchange, graph: Target): Promise<void> {
 }
 
 async function deleteGraph(exchange: Exchange, graph: string | null): Promise<void> {
+  await exchange.beginWrite();
   await checkExists(exchange, graph);
   await exchange.store.update(graph ? `DROP SILENT GRAPH <${graph}>` : "CLEAR DEFAULT", { signal: exchange.signal });
   exchange.reply.code(204).send();
@@ -60,6 +61,7 @@ async function deleteGraph(exchange: Exchange, graph: string | null): Promise<vo
 
 async function writeGraph(exchange: Exchange, graph: string | null, replace: boolean): Promise<void> {
   const documents = await documentsOf(exchange);
+  await exchange.beginWrite();
   const existed = await exists(exchange, graph);
   const base = graph ?? exchange.url("/store");
   await exchange.store.load(documents, { graph: graph ?? undefined, base, replace, signal: exchange.signal });
@@ -70,6 +72,7 @@ async function writeGraph(exchange: Exchange, graph: string | null, replace: boo
 async function addToStore(exchange: Exchange): Promise<void> {
   const { store, reply, signal } = exchange;
   const documents = await documentsOf(exchange);
+  await exchange.beginWrite();
   const isDataset = documents.some(({ format }) => RDF_FORMATS[format as RdfFormat]?.holdsGraphs);
   const graph = isDataset ? undefined : exchange.url(`/store/${randomUUID()}`);
   await store.load(documents, { graph, base: graph ?? exchange.url("/store"), signal });
@@ -87,7 +90,8 @@ async function documentsOf(exchange: Exchange): Promise<DataInput[]> {
     const mediaTypes = Object.values(RDF_FORMATS).map((known) => known.mediaType);
     throw new HttpError(415, `The Content-Type must be one of ${mediaTypes.join(", ")}`);
   }
-  return [{ data: bodyStream(request, settings.maxUploadSize, "--max-upload-size"), format, name: "the request" }];
+  const data = await received(bodyStream(request, settings.maxUploadSize, "--max-upload-size"), exchange.signal);
+  return [{ data, format, name: "the request" }];
 }
 
 async function partsOf({ request, settings }: Exchange): Promise<DataInput[]> {

@@ -38,8 +38,9 @@ function observeRequests(app: FastifyInstance, registry: Registry): void {
   });
   app.addHook("onRequest", async (request, reply) => {
     const started = performance.now();
+    // A closed socket has no address.
+    const { method, ip } = request;
     reply.raw.once("close", () => {
-      const { method, ip } = request;
       const route = request.routeOptions.url ?? "other";
       const status = reply.raw.writableFinished ? reply.statusCode : BROKEN_OFF;
       const milliseconds = Math.round(performance.now() - started);
@@ -66,7 +67,12 @@ function addGauges(registry: Registry, { store, reads, writes }: Service): void 
       help,
       registers: [registry],
       async collect() {
-        this.set(await read());
+        try {
+          this.set(await read());
+        } catch {
+          // The other metrics matter most while the store cannot be read.
+          this.remove();
+        }
       },
     });
   }

@@ -1,7 +1,12 @@
+import { randomUUID } from "node:crypto";
+import { createReadStream, rm } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import type { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import type { FastifyRequest } from "fastify";
 import { messageOf } from "../rdf/index.ts";
+import { temporaryRoot } from "../storage/index.ts";
 import { HttpError } from "./http-errors.ts";
 
 /** A client that sends nothing for this long in the middle of a body is cut off. */
@@ -41,6 +46,21 @@ export function bodyStream(request: FastifyRequest, limit: number, flag: string)
     if (size > limit) throw tooLarge();
   }
   return counted();
+}
+
+/** Takes all of a body in first, so that a slow client holds up no other writer. It is kept until `signal` aborts. */
+export async function received(body: AsyncIterable<Buffer>, signal: AbortSignal): Promise<AsyncIterable<Buffer>> {
+  const path = join(temporaryRoot(), `upload-${randomUUID()}`);
+  const remove = () => rm(path, { force: true }, () => {});
+  try {
+    await writeFile(path, body);
+    signal.throwIfAborted();
+  } catch (error) {
+    remove();
+    throw error;
+  }
+  signal.addEventListener("abort", remove);
+  return { [Symbol.asyncIterator]: () => createReadStream(path)[Symbol.asyncIterator]() };
 }
 
 export function bodyBytes(request: FastifyRequest, limit: number): Promise<Buffer> {

@@ -24,6 +24,9 @@ export interface RunningServer {
 /** A query with a polygon in it makes a long URL. */
 const MAX_HEADER_BYTES = 2 ** 20;
 
+/** How long requests get to finish when the server closes. The last of that is for refusing those that still wait. */
+const [GRACE_MS, REFUSAL_MS] = [10_000, 500];
+
 const ENDPOINTS: [paths: string[], respond: (exchange: Exchange) => Promise<void>][] = [
   [["/sparql", "/sparql/"], sparqlEndpoint],
   [["/store", "/store/*"], graphStore],
@@ -48,7 +51,7 @@ export async function startServer(store: Store, given: Partial<ServerSettings> =
   }
   return {
     url: `http://${host.includes(":") ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`,
-    close: () => shutDown(app, settings.shutdownGrace),
+    close: () => shutDown(app, [reads, writes]),
   };
 }
 
@@ -92,14 +95,19 @@ async function application(service: Service): Promise<FastifyInstance> {
   return app;
 }
 
-async function shutDown(app: FastifyInstance, grace: number): Promise<void> {
+async function shutDown(app: FastifyInstance, gates: readonly Gate[]): Promise<void> {
+  app.log.info("shutting down");
   // A kept-alive connection becomes idle only when its last response has ended.
   const sweep = setInterval(() => app.server.closeIdleConnections(), 50);
-  const deadline = setTimeout(() => app.server.closeAllConnections(), grace);
+  const lastCall = setTimeout(() => {
+    for (const gate of gates) gate.turnAway(new HttpError(503, "The server is shutting down"));
+  }, GRACE_MS - REFUSAL_MS);
+  const deadline = setTimeout(() => app.server.closeAllConnections(), GRACE_MS);
   try {
     await app.close();
   } finally {
     clearInterval(sweep);
+    clearTimeout(lastCall);
     clearTimeout(deadline);
   }
 }

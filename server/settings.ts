@@ -22,8 +22,6 @@ export interface ServerSettings {
   maxQueries: number;
   /** Queries that wait for their turn. As many writes may wait. */
   maxQueue: number;
-  /** Milliseconds that requests under way get to finish when the server closes. */
-  shutdownGrace: number;
   /** The workbench's base map, as a URL with {z}, {x} and {y}. Without one it draws Natural Earth. */
   tileUrl?: string;
   /** Shown on the map with those tiles. */
@@ -49,7 +47,6 @@ export function withDefaults(given: Partial<ServerSettings>): ServerSettings {
     maxUploadSize: 16 * 2 ** 30,
     maxQueries: Math.max(8, availableParallelism()),
     maxQueue: 128,
-    shutdownGrace: 10_000,
     workbenchFolder: fileURLToPath(BUILT_WORKBENCH),
     logLevel: "info",
     logStream: process.stderr,

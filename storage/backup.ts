@@ -3,8 +3,9 @@ import { constants, existsSync, readdirSync } from "node:fs";
 import { copyFile, mkdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { PeriplusError } from "../rdf/index.ts";
-import { errorCode, sealFile, syncFolder } from "./durable-files.ts";
+import { errorCode, sealFile, syncFolder, writeDurably } from "./durable-files.ts";
 import {
+  bytesIn,
   filesOf,
   LINK_RECORD_DESCRIPTOR,
   LINK_RECORDS,
@@ -15,7 +16,7 @@ import {
 import { isInside } from "./inside-folder.ts";
 import { damagedFile } from "./sealed-json.ts";
 import type { Snapshot } from "./snapshot.ts";
-import { StoreFolder } from "./store-folder.ts";
+import { StoreFolder, UNFINISHED_BACKUP } from "./store-folder.ts";
 import { transact } from "./transaction.ts";
 import { describedFilesIn } from "./verified-files.ts";
 
@@ -27,31 +28,34 @@ export interface BackupReport {
   bytes: number;
 }
 
-/** Makes `path` a store with the newest snapshot. Until that is complete, it holds an empty one. */
+/** Makes `path` a store with the newest snapshot. Until that is complete, it refuses to open. */
 export async function backUp(source: StoreFolder, path: string, signal?: AbortSignal): Promise<BackupReport> {
-  const target = new StoreFolder(path);
+  const target = new StoreFolder(path, { takesBackup: true });
   if (isInside(target.path, source.path)) {
     throw new PeriplusError("usage", `A backup cannot lie within its store, as ${target.path} would`);
   }
   target.create();
-  return transact(
+  const marker = join(target.path, UNFINISHED_BACKUP);
+  const report = await transact(
     target,
     async (transaction) => {
       if (transaction.snapshot.version > 0) {
         throw new PeriplusError("usage", `${target.path} holds a store already: choose a new folder for the backup`);
       }
+      await writeDurably(marker, "");
       const { snapshot, release } = await pinWithRecords(source, target.path, signal);
       try {
         const files = await copySegments(snapshot, target.path, signal);
         transaction.snapshot = transaction.snapshot.withSegments(snapshot.segments, snapshot.arrangement);
-        const bytes = files.reduce((sum, file) => sum + file.bytes, 0);
-        return { version: snapshot.version, triples: snapshot.tripleCount, files: files.length, bytes };
+        return { version: snapshot.version, triples: snapshot.tripleCount, files: files.length, bytes: bytesIn(files) };
       } finally {
         release();
       }
     },
     signal,
   );
+  await rm(marker, { force: true });
+  return report;
 }
 
 /** No pin holds the records of link runs, so they are copied first, and anew if a later run has replaced one. */

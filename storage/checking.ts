@@ -4,7 +4,14 @@ import { join } from "node:path";
 import { SpatialIndex } from "../geometry/index.ts";
 import { messageOf } from "../rdf/index.ts";
 import type { Session } from "./database.ts";
-import { filesOf, type GeometryFile, LINK_RECORD_DESCRIPTOR, LINK_RECORDS, type StoredFile } from "./format.ts";
+import {
+  bytesIn,
+  filesOf,
+  type GeometryFile,
+  LINK_RECORD_DESCRIPTOR,
+  LINK_RECORDS,
+  type StoredFile,
+} from "./format.ts";
 import { readParquet } from "./scans.ts";
 import { damagedFile } from "./sealed-json.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -21,15 +28,18 @@ export interface CheckReport {
 }
 
 /** Verifies every file's checksum, and then that the indexes and linking tables agree with the triples. */
-export async function checkSnapshot(snapshot: Snapshot): Promise<CheckReport> {
+export async function checkSnapshot(snapshot: Snapshot, signal?: AbortSignal): Promise<CheckReport> {
   const files = snapshot.segments.flatMap(filesOf);
   const problems = await checkLinkRecords(snapshot.folder);
-  for (const file of files) problems.push(...(await checkBytes(snapshot.pathOf(file), file)));
+  for (const file of files) {
+    signal?.throwIfAborted();
+    problems.push(...(await checkBytes(snapshot.pathOf(file), file)));
+  }
   if (problems.length === 0) {
     for (const file of snapshot.geometryFiles()) problems.push(...(await checkIndex(snapshot, file)));
     problems.push(...(await withTaskSession((session) => checkLinks(session, snapshot))));
   }
-  return { files: files.length, bytes: files.reduce((sum, file) => sum + file.bytes, 0), problems };
+  return { files: files.length, bytes: bytesIn(files), problems };
 }
 
 async function checkBytes(path: string, file: StoredFile): Promise<string[]> {

@@ -1,6 +1,17 @@
 // A claim is an empty file whose name says which process holds what: a reader its snapshot, a writer the store.
 import { createHash, randomBytes } from "node:crypto";
-import { closeSync, mkdirSync, openSync, readdirSync, readlinkSync, rmSync, statSync, utimes } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readlinkSync,
+  rmSync,
+  statSync,
+  utimes,
+  utimesSync,
+} from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { errorCode } from "./durable-files.ts";
@@ -26,6 +37,8 @@ const HERE = processSpace();
 
 export interface Claim {
   readonly name: string;
+  /** False if it was taken for abandoned, as when this process was suspended. */
+  renew(): boolean;
   release(): void;
 }
 
@@ -43,6 +56,14 @@ export function stakeClaim(folder: string, subject: string): Claim {
   const heartbeat = setInterval(() => utimes(path, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
   return {
     name,
+    renew() {
+      try {
+        utimesSync(path, new Date(), new Date());
+        return true;
+      } catch {
+        return existsSync(path);
+      }
+    },
     release() {
       clearInterval(heartbeat);
       rmSync(path, { force: true });

@@ -161,3 +161,7 @@ export function rowsIn(files: readonly { rows: number }[]): number {
 export function overlap(a: IdRange, b: IdRange): boolean {
   return a[0] <= b[1] && b[0] <= a[1];
 }
+
+export function bytesIn(files: readonly StoredFile[]): number {
+  return files.reduce((sum, { bytes }) => sum + bytes, 0);
+}

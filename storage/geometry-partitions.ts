@@ -63,7 +63,8 @@ async function readPartition({ table, index: indexPath }: GeometryPartition): Pr
   const file = readParquet([table]);
   return withTaskSession(async (session) => {
     const frame = sql`type || ' ' || coalesce(crs, ${CRS84})`;
-    const distinct = await session.rows<{ frame: string }>(sql`SELECT DISTINCT ${frame} AS frame FROM ${file}`);
+    const distinct = await session.rows<{ frame: string }>(sql`
+      SELECT DISTINCT ${frame} AS frame FROM (SELECT DISTINCT type, crs FROM ${file})`);
     const frames = distinct.map((row) => row.frame.split(" "));
     const position =
       frames.length > 1 ? sql`list_position([${list(distinct.map((row) => row.frame))}], ${frame}) - 1` : sql`0`;

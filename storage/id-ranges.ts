@@ -45,3 +45,14 @@ export function meetsAny(ranges: readonly IdRange[], [first, last]: IdRange): bo
 export function idsIn(ranges: readonly IdRange[]): number {
   return ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
 }
+
+/** The place of the last of the ascending `starts` that is not above `value`. */
+export function placeAmong(starts: readonly number[], value: number): number {
+  let low = 0;
+  for (let high = starts.length - 1; low < high; ) {
+    const middle = (low + high + 1) >> 1;
+    if (starts[middle] <= value) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}

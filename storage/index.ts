@@ -12,6 +12,7 @@ export * from "./geometry-partitions.ts";
 export * from "./id-ranges.ts";
 export { isInside } from "./inside-folder.ts";
 export * from "./ntriples-sql.ts";
+export { writeWholeFile } from "./output-file.ts";
 export type { Column, ColumnType, ColumnValues, Entry } from "./parquet/columns.ts";
 export * from "./parquet/scratch-parquet.ts";
 export * from "./parquet/table-file.ts";

@@ -18,7 +18,7 @@ export function readSealedJson<Contents>(path: string, accept?: (contents: Conte
   if (typeof sealed !== "object" || sealed === null) throw damagedFile(path, "it holds no object");
   const { crc32: checksum, ...contents } = sealed;
   accept?.(sealed);
-  if (checksum !== undefined && checksum !== crc32(JSON.stringify(contents))) {
+  if (checksum !== crc32(JSON.stringify(contents))) {
     throw damagedFile(path, "its checksum is wrong");
   }
   return contents as Contents;

@@ -19,6 +19,8 @@ import { Snapshot } from "./snapshot.ts";
 export const MANIFESTS = "manifests";
 export const SCRATCH = "scratch";
 export const WRITERS = "writers";
+/** Stays in a backup's folder until that is committed. */
+export const UNFINISHED_BACKUP = "unfinished-backup";
 const READERS = "readers";
 
 const OWN_ENTRIES = [MANIFESTS, SEGMENTS, SCRATCH, QUERY_SCRATCH, WRITERS, READERS, "lost+found", ".DS_Store"];
@@ -33,10 +35,14 @@ export interface PinnedSnapshot {
 /** A store's folder: its manifests, and who is reading which. */
 export class StoreFolder {
   readonly path: string;
+  readonly #takesBackup: boolean;
   #latest: Snapshot | undefined;
+  /** Of its manifest. A store that is put in this one's place may have the same version. */
+  #latestLook: string | undefined;
 
-  constructor(path: string) {
+  constructor(path: string, { takesBackup = false } = {}) {
     this.path = resolve(path);
+    this.#takesBackup = takesBackup;
   }
 
   get exists(): boolean {
@@ -60,9 +66,11 @@ export class StoreFolder {
   latest(): Snapshot {
     for (;;) {
       const version = this.#newestVersion();
-      if (version > 0 && this.#latest?.version === version) return this.#latest;
+      const look = this.#lookOf(version);
+      if (version > 0 && this.#latest && this.#latestLook === look) return this.#latest;
       try {
         this.#latest = this.#load(version);
+        this.#latestLook = look;
         return this.#latest;
       } catch (error) {
         // A writer may have replaced this version while we were reading it.
@@ -106,6 +114,7 @@ export class StoreFolder {
     await link(draft, this.#manifestPath(version));
     await syncFolder(join(this.path, MANIFESTS));
     this.#latest = new Snapshot(this.path, version, arrangement, segments);
+    this.#latestLook = this.#lookOf(version);
     return this.#latest;
   }
 
@@ -145,6 +154,11 @@ export class StoreFolder {
     return Math.max(0, ...this.#versions());
   }
 
+  #lookOf(version: number): string {
+    const status = statSync(this.#manifestPath(version), { throwIfNoEntry: false });
+    return `${version} ${status?.ino} ${status?.mtimeMs}`;
+  }
+
   #manifestPath(version: number): string {
     return join(this.path, MANIFESTS, `${String(version).padStart(12, "0")}.json`);
   }
@@ -160,6 +174,9 @@ export class StoreFolder {
 
   /** A store that has lost its manifest must not pass for empty: the next writer would clear its segments away. */
   #checkIsEmpty(): void {
+    if (!this.#takesBackup && existsSync(join(this.path, UNFINISHED_BACKUP))) {
+      throw new PeriplusError("store", `${this.path} is an unfinished backup: run periplus backup again`);
+    }
     const hasSegments = () => readdirSync(join(this.path, SEGMENTS)).length > 0;
     // Looked at twice, since a first write may fail and tidy up meanwhile.
     if (hasSegments() && this.#versions().length === 0 && hasSegments()) {

@@ -6,7 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, PeriplusError } from "../rdf/index.ts";
 import { type Claim, heldClaims, stakeClaim } from "./claims.ts";
 import { removeDrafts } from "./drafts.ts";
-import { syncFolder, writeDurably } from "./durable-files.ts";
+import { errorCode, syncFolder, writeDurably } from "./durable-files.ts";
 import { SEGMENT_DESCRIPTOR, SEGMENTS, type Segment } from "./format.ts";
 import { sealedJson } from "./sealed-json.ts";
 import type { Snapshot } from "./snapshot.ts";
@@ -61,7 +61,7 @@ export async function transact<T>(
   signal?: AbortSignal,
 ): Promise<T> {
   const lock = await lockForWriting(folder, signal).catch((error) => {
-    throw explainedIfFull(error, folder.path);
+    throw explainedIfFull(explainedIfReadOnly(error, folder.path), folder.path);
   });
   try {
     const before = folder.latest();
@@ -72,15 +72,27 @@ export async function transact<T>(
     signal?.throwIfAborted();
     if (transaction.snapshot !== before) {
       await syncFolder(join(folder.path, SEGMENTS));
+      if (!lock.renew()) throw lostLock(folder.path);
       await folder.publish(transaction.snapshot);
     }
     return result;
   } catch (error) {
-    throw explainedIfFull(error, folder.path);
+    throw lock.renew() ? explainedIfFull(error, folder.path) : lostLock(folder.path, error);
   } finally {
-    await tidyUp(folder);
+    // Without the lock, the unpublished files may be another writer's.
+    if (lock.renew()) await tidyUp(folder);
     lock.release();
   }
+}
+
+function lostLock(path: string, cause?: unknown): PeriplusError {
+  const message = `This process was silent for so long that another took over writing to ${path}; nothing was changed`;
+  return new PeriplusError("locked", message, { cause });
+}
+
+function explainedIfReadOnly(error: unknown, path: string): unknown {
+  if (!["EROFS", "EACCES", "EPERM"].includes(errorCode(error) ?? "")) return error;
+  return new PeriplusError("forbidden", `The store's folder ${path} is not writable for this user`, { cause: error });
 }
 
 /** Node, DuckDB and the workers each report a full disk in their own way. */

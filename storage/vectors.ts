@@ -74,3 +74,9 @@ export function endToEnd<Numbers extends Uint8Array | Uint32Array | Float32Array
   }
   return all;
 }
+
+/** Gives a function from a row to its text. */
+export function textsOf(chunk: DuckDBDataChunk, column: number): (row: number) => string {
+  const { bytes, ends } = bytesOf(chunk, column);
+  return (row) => bytes.toString("utf8", row === 0 ? 0 : ends[row - 1], ends[row]);
+}

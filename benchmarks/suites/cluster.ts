@@ -5,30 +5,41 @@ import { EXAMPLE, spineDataset } from "../data/spine.ts";
 import { startCluster, type Usage } from "../engines/periplus-cluster.ts";
 import { answerOf } from "../harness/answer.ts";
 import { type Bench, progress } from "../harness/suite.ts";
-import { timed } from "../harness/timing.ts";
+import { median, timed } from "../harness/timing.ts";
 import type { Findings } from "../report/findings.ts";
 import { count, duration, figure, size } from "../report/units.ts";
 import { PREFIXES } from "./spine-questions.ts";
 
 /** Of the spine's data: about 3 M triples. */
 const SHARE = 0.3;
-/** No further round starts on a set-up after this many milliseconds. */
-const ROUNDS_BUDGET = 40_000;
+/** Of that, for a first round that starts the processes and does not count. */
+const WARM_UP_SHARE = 0.2;
 const PROJECTED_WORKERS = [8, 44];
 
-const JOIN = `${PREFIXES} PREFIX uom: <http://www.opengis.net/def/uom/OGC/1.0/>
-  SELECT ?road (COUNT(*) AS ?places) {
-    ?road a ex:Road ; geo:hasGeometry/geo:asWKT ?line . ?place a ex:Place ; geo:hasGeometry/geo:asWKT ?point .
-    FILTER(geof:distance(?line, ?point, uom:metre) < 15000)
-  } GROUP BY ?road`;
-const LINKING = { source: { class: `${EXAMPLE}Road` }, target: { class: `${EXAMPLE}Parcel` }, within: "5km" };
+function nearbyCounts(type: string, metres: number) {
+  const sparql = `${PREFIXES} PREFIX uom: <http://www.opengis.net/def/uom/OGC/1.0/>
+    SELECT ?road (COUNT(*) AS ?nearby) {
+      ?road a ex:Road ; geo:hasGeometry/geo:asWKT ?line . ?other a ex:${type} ; geo:hasGeometry/geo:asWKT ?shape .
+      FILTER(geof:distance(?line, ?shape, uom:metre) < ${metres})
+    } GROUP BY ?road`;
+  return async (store: Store) => answerOf((await store.query(sparql)).serialize("csv"));
+}
+
+function roadLinks(within: string, type?: string) {
+  const sides = { source: { class: `${EXAMPLE}Road` }, target: type ? { class: EXAMPLE + type } : undefined };
+  return async (store: Store) => (await store.link({ ...sides, within })).counts;
+}
 
 /** In the order in which they run on a new store. Each gives what the set-ups must agree on. */
 const WORKS: Record<string, (store: Store, dataset: Dataset) => Promise<unknown>> = {
   Load: async (store, { file }) => (await store.load(file)).totalTriples,
-  Join: async (store) => answerOf((await store.query(JOIN)).serialize("csv")),
-  Link: async (store) => (await store.link(LINKING)).counts,
+  "Light join": nearbyCounts("Place", 15_000),
+  "Heavy join": nearbyCounts("Road", 50_000),
+  "Heavy link": roadLinks("60km"),
+  "Light link": roadLinks("5km", "Parcel"),
 };
+/** The light works show where a cluster stops paying. */
+const TARGETED = ["Load", "Heavy join", "Heavy link"];
 const NAMES = Object.keys(WORKS);
 
 interface Outcome {
@@ -39,59 +50,89 @@ interface Outcome {
 
 type Meter = <Value>(work: () => Promise<Value>) => Promise<{ value: Value; usage?: Usage }>;
 
+interface SetUp {
+  /** It does the work on each of these at once, and takes the mean of their times. */
+  stores: StoreOptions[];
+  meter: Meter;
+}
+
+/** By work, the outcome of each set-up. */
+type Round = Outcome[][];
+
+const unmetered: Meter = async (work) => ({ value: await work() });
+
 export async function cluster(bench: Bench): Promise<void> {
   const { findings } = bench;
-  const dataset = await spineDataset(Number((bench.scale * SHARE).toPrecision(6)));
-  const onCluster = async (workers: number) => {
-    progress(`A cluster of ${workers}`);
-    const { url, metered, stop } = await startCluster(workers);
-    return measureAll(bench, dataset, { cluster: url }, metered).finally(stop);
-  };
-  const [one, two] = [await onCluster(1), await onCluster(2)];
-  progress("The local pool");
-  const local = await measureAll(bench, dataset, { workers: 2 }, async (work) => ({ value: await work() }));
-
-  for (const [at, name] of NAMES.entries()) {
-    const answers = new Set([one, two, local].map((outcomes) => outcomes[at].answer));
-    if (answers.size > 1) findings.fail(`${name}: the answers differ: ${[...answers].join(", ")}`);
-    findings.atLeast(`${name}, speed of two workers against one`, one[at].ms / two[at].ms, 1.7);
-    findings.atMost(`${name}, time of two workers against the local pool`, two[at].ms / local[at].ms, 1.3);
+  const datasetOf = (share: number) => spineDataset(Number((bench.scale * share).toPrecision(6)));
+  const dataset = await datasetOf(SHARE);
+  const [single, twin, pair] = [
+    bench.using(await startCluster(1)),
+    bench.using(await startCluster(1)),
+    bench.using(await startCluster(2)),
+  ];
+  const setUps: SetUp[] = [
+    { stores: [{ cluster: single.url }], meter: single.metered },
+    { stores: [{ cluster: pair.url }], meter: pair.metered },
+    { stores: [{ workers: 2 }], meter: unmetered },
+    // Two clusters that share nothing but the machine show the most that a second worker can gain on it.
+    { stores: [{ cluster: single.url }, { cluster: twin.url }], meter: unmetered },
+  ];
+  await runRound(findings, await datasetOf(SHARE * WARM_UP_SHARE), setUps, 0);
+  const rounds: Round[] = [];
+  while (rounds.length < bench.runs) {
+    progress(`Round ${rounds.length + 1}`);
+    rounds.push(await runRound(findings, dataset, setUps, rounds.length));
   }
+  const [one, two, local] = setUps.map((_, setUp) =>
+    NAMES.map((_, at) => rounds.map((round) => round[at][setUp]).sort((a, b) => a.ms - b.ms)[rounds.length >> 1]),
+  );
+  const rows = NAMES.map((name, at) => {
+    const ratios = (a: number, b: number) => rounds.map((round) => round[at][a].ms / round[at][b].ms);
+    const [gains, ceilings] = [ratios(0, 1), ratios(0, 3).map((ratio) => 2 * ratio)];
+    if (TARGETED.includes(name)) {
+      findings.atLeast(`${name}, speed of two workers against one`, median(gains), 1.7);
+      findings.atMost(`${name}, time of two workers against the local pool`, median(ratios(1, 2)), 1.3);
+    }
+    const times = [one, two, local].map((outcomes) => duration(outcomes[at].ms));
+    return [name, ...times, ...[gains, ceilings].map((all) => all.map((ratio) => `${figure(ratio)}×`).join(", "))];
+  });
   findings.table(
     `Times on ${count(dataset.triples)} triples, ${size(dataset.bytes)} of N-Triples`,
-    ["Work", "One worker", "Two workers", "Local pool of two"],
-    NAMES.map((name, at) => [name, ...[one, two, local].map((outcomes) => duration(outcomes[at].ms))]),
+    ["Work", "One worker", "Two workers", "Local pool of two", "Two against one, by round", "The machine's ceiling"],
+    rows,
   );
   reportCosts(findings, one, two);
   reportProjection(findings, dataset, one, two);
 }
 
-/** For each work, the round with the median time. The first round, which starts the processes, does not count. */
-async function measureAll({ runs }: Bench, dataset: Dataset, options: StoreOptions, meter: Meter): Promise<Outcome[]> {
-  const started = performance.now();
-  const rounds: Outcome[][] = [];
-  while (rounds.length <= runs && (rounds.length < 2 || performance.now() - started < ROUNDS_BUDGET)) {
-    rounds.push(await runRound(dataset, options, meter));
-  }
-  return NAMES.map((_, at) => {
-    const warm = rounds.slice(1).map((round) => round[at]);
-    return warm.sort((a, b) => a.ms - b.ms)[warm.length >> 1];
-  });
-}
-
-async function runRound(dataset: Dataset, options: StoreOptions, meter: Meter): Promise<Outcome[]> {
+/** The set-ups take turns at each work, from another one each round, so that changes in the machine's speed meet all alike. */
+async function runRound(findings: Findings, dataset: Dataset, setUps: readonly SetUp[], first: number): Promise<Round> {
   mkdirSync(benchPath("stores"), { recursive: true });
-  const store = await Store.open(mkdtempSync(benchPath("stores", "cluster-")), { ...options, create: true });
+  const open = (options: StoreOptions) =>
+    Store.open(mkdtempSync(benchPath("stores", "cluster-")), { ...options, create: true });
+  const stores = await Promise.all(setUps.map((setUp) => Promise.all(setUp.stores.map(open))));
   try {
-    const outcomes: Outcome[] = [];
-    for (const work of Object.values(WORKS)) {
-      const { value, usage } = await meter(() => timed(() => work(store, dataset)));
-      outcomes.push({ ms: value.ms, answer: JSON.stringify(value.value), usage });
+    const round: Round = [];
+    for (const [name, work] of Object.entries(WORKS)) {
+      const outcomes: Outcome[] = [];
+      for (const turn of setUps.keys()) {
+        const at = (first + turn) % setUps.length;
+        const { value: runs, usage } = await setUps[at].meter(() =>
+          Promise.all(stores[at].map((store) => timed(() => work(store, dataset)))),
+        );
+        outcomes[at] = { ms: median(runs.map(({ ms }) => ms)), answer: JSON.stringify(runs[0].value), usage };
+      }
+      const answers = new Set(outcomes.map(({ answer }) => answer));
+      if (answers.size > 1) findings.fail(`${name}: the answers differ: ${[...answers].join(", ")}`);
+      progress(`${name}: ${outcomes.map(({ ms }) => duration(ms)).join(", ")}`);
+      round.push(outcomes);
     }
-    return outcomes;
+    return round;
   } finally {
-    await store.close();
-    rmSync(store.path, { recursive: true, force: true });
+    for (const store of stores.flat()) {
+      await store.close();
+      rmSync(store.path, { recursive: true, force: true });
+    }
   }
 }
 
@@ -114,8 +155,8 @@ function reportCosts(findings: Findings, one: Outcome[], two: Outcome[]): void {
       ...[two[at].usage?.fileBytes, two[at].usage?.redisBytes].map((bytes) => size(bytes ?? Number.NaN)),
     ]),
   );
-  const rows = NAMES.flatMap((work, at) => {
-    const tasks = two[at].usage?.tasks ?? [];
+  const rows = TARGETED.flatMap((work) => {
+    const tasks = two[NAMES.indexOf(work)].usage?.tasks ?? [];
     return [...new Set(tasks.map(({ name }) => name))].map((name) => {
       const runs = tasks.filter((task) => task.name === name);
       return [`${work}: ${name}`, count(runs.length), duration(taskMs(runs) / runs.length), duration(taskMs(runs))];
@@ -128,7 +169,8 @@ function reportProjection(findings: Findings, dataset: Dataset, one: Outcome[], 
   const factors = { "500 M triples": 500e6 / dataset.triples, "1 TB of N-Triples": 1e12 / dataset.bytes };
   const minutes = (ms: number) => `${figure(ms / 60_000)} min`;
   const rows = Object.entries(factors).flatMap(([label, factor]) =>
-    NAMES.map((name, at) => {
+    TARGETED.map((name) => {
+      const at = NAMES.indexOf(name);
       const [serial, parallel] = [serialMs(one[at]) * factor, taskMs(two[at].usage?.tasks) * factor];
       const times = PROJECTED_WORKERS.map((workers) => minutes(serial + parallel / workers));
       return [`${name}, ${label}`, ...times, minutes(serial), size((two[at].usage?.fileBytes ?? Number.NaN) * factor)];

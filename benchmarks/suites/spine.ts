@@ -5,12 +5,13 @@ import { Periplus } from "../engines/periplus.ts";
 import { Postgis } from "../engines/postgis.ts";
 import { addPostgisTargets, compareWithPostgis, leadOverPostgis, tabulate } from "../harness/comparison.ts";
 import type { Bench } from "../harness/suite.ts";
-import { speedUp } from "../harness/timing.ts";
+import { median, speedUp } from "../harness/timing.ts";
 import { bytesPerTriple, type Load, tabulateLoads, triplesPerSecond } from "../report/load-table.ts";
-import { count, size } from "../report/units.ts";
+import { count, duration, size } from "../report/units.ts";
 import { labelledSelection, OTHER_JOINS, POINT_IN_POLYGON } from "./spine-questions.ts";
 
-const OXIGRAPH_LIMIT = 30_000;
+const LIMIT = 30_000;
+const NEW_WINDOWS = 30;
 const LOAD_TURNS = 3;
 const OXIGRAPH_SHARE = 0.3;
 
@@ -33,10 +34,22 @@ export async function spine(bench: Bench): Promise<void> {
   findings.atLeast("Speed against PostGIS: the worst point-in-polygon join", Math.min(...pointLeads), 2);
   addPostgisTargets(findings, comparisons);
   tabulate(findings, "Joins and a selection", comparisons);
+  await measureNewWindows(bench, periplus);
   findings.notes.push(`Periplus and its workers held at most ${size(periplus.queryPeak)} during the queries.`);
   await postgis.stop();
   await periplus.stop();
   await compareWithOxigraph(bench);
+}
+
+async function measureNewWindows({ findings, scale }: Bench, periplus: Periplus): Promise<void> {
+  const times: number[] = [];
+  for (let step = 1; step <= NEW_WINDOWS; step++) {
+    const run = await periplus.run(labelledSelection(scale, 1000, -106 + step / 100).sparql, LIMIT, false);
+    times.push(run?.ms ?? LIMIT);
+  }
+  findings.notes.push(
+    `With a window that has moved a little, and so no plan at hand, the selection takes ${duration(median(times))}: the median of ${NEW_WINDOWS}.`,
+  );
 }
 
 /** oxigraph has a 4 GB heap, so it gets a part of the data. It loads less data no slower, and searches it faster. */
@@ -52,7 +65,7 @@ async function compareWithOxigraph(bench: Bench): Promise<void> {
   findings.atLeast("Load rate against oxigraph's", triplesPerSecond(whole) / triplesPerSecond(theirs), 3);
 
   const { name, sparql } = labelledSelection(scale);
-  const repeats = { runs: bench.runs, limit: OXIGRAPH_LIMIT };
+  const repeats = { runs: bench.runs, limit: LIMIT };
   const results = {
     Periplus: await periplus.measure(sparql, repeats),
     oxigraph: await oxigraph.measure(sparql, repeats),

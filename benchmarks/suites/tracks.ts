@@ -20,6 +20,8 @@ import { count, figure, ratioCell, timeCell } from "../report/units.ts";
 const WINDOWS = [0.001, 0.01, 0.1, 0.4];
 const LIMIT = 60_000;
 const SHORT_HISTORY = 0.1;
+/** The two histories take turns, so that a change in the machine's speed meets both, and the median turn counts. */
+const HISTORY_TURNS = 5;
 const LAYOUTS_COMPARED: Layout[] = ["vertical", "property"];
 
 /** Besides a time and a place: the star's other patterns, and those that its joins add. */
@@ -79,6 +81,7 @@ export async function tracks(bench: Bench): Promise<void> {
   const gains = measured.flatMap((fleet) => fleet.gains);
   findings.atLeast("A 1% window with pruning against without any: geometric mean", geometricMean(gains), 10);
   findings.atLeast("A 1% window against PostGIS: geometric mean", geometricMean(narrow.map(leadOverPostgis)), 1);
+  findings.atLeast("A 1% window against PostGIS: the worst", Math.min(...narrow.map(leadOverPostgis)), 1);
   findings.atMost(
     "A fixed window at ten times the history: the worse fleet",
     Math.max(...measured.map(({ growth }) => growth)),
@@ -128,9 +131,13 @@ async function growthWithHistory(bench: Bench, fleet: Fleet, long: Periplus): Pr
   const short = bench.using(new Periplus());
   await short.load(await tracksDataset(fleet, bench.scale, SHORT_HISTORY));
   const { name, sparql } = windowQuestion(fleet, STARS[1], 0.1, SHORT_HISTORY);
-  const repeats = { runs: bench.runs * 5, limit: LIMIT };
-  const results = { short: await short.measure(sparql, repeats), long: await long.measure(sparql, repeats) };
+  const repeats = { runs: bench.runs * 2, limit: LIMIT };
+  const turns = [];
+  while (turns.length < HISTORY_TURNS) {
+    turns.push({ short: await short.measure(sparql, repeats), long: await long.measure(sparql, repeats) });
+  }
   await short.stop();
+  const results = turns.sort((a, b) => speedUp(a.short, a.long) - speedUp(b.short, b.long))[HISTORY_TURNS >> 1];
   bench.findings.checkAgreement(`${name} of the short history`, results);
   bench.findings.notes.push(
     `A fixed ${fleet.name} window took ${timeCell(results.short)}, and ${timeCell(results.long)} at ten times the history.`,

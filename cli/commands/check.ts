@@ -10,7 +10,7 @@ export function addCheck(program: Command): void {
     .argument("<store>", "the store's folder")
     .addHelpText("after", examples("periplus check places"))
     .action(async (path: string) => {
-      const { files, bytes, problems } = await withStore(path, {}, (store) => store.check());
+      const { files, bytes, problems } = await withStore(path, {}, (store, signal) => store.check({ signal }));
       for (const problem of problems) console.error(printable(problem));
       const verdict = problems.length > 0 ? counted(problems.length, "problem") : "no problems";
       console.log(`Checked ${sizeText(bytes)} in ${counted(files, "file")}: ${verdict}.`);

@@ -29,9 +29,11 @@ export function addExport(program: Command): void {
   withResourceFlags(command);
 }
 
-async function exportStore(path: string, flags: Flags): Promise<void> {
+async function exportStore(path: string, flags: Flags, command: Command): Promise<void> {
   const { chosenFormat, writeResult } = await import("../output.ts");
   const format = chosenFormat(flags, "graph") ?? "nq";
+  if (["geojson", "kml", "geoparquet"].includes(format))
+    command.error(`error: export writes RDF. For ${format}, select the geometries with periplus query`);
   const graph = flags.defaultGraph ? null : flags.graph;
   await withStore(path, flags, (store, signal) =>
     writeResult(store.export({ graph, signal }), format, flags.output, signal),

@@ -101,10 +101,7 @@ async function link(path: string, flags: Flags, command: Command): Promise<void>
   if (missing) throw new PeriplusError("input", `There is no folder ${missing} to write in`);
   const { writeOutput } = await import("../output.ts");
   const bar = new ProgressBar(flags.quiet);
-  const onWarning = (message: string) => {
-    bar.clear();
-    console.error(printable(`warning: ${message}`));
-  };
+  const { onWarning } = bar;
   const work = async (store: Store, signal: AbortSignal) => {
     const toFile = (lines: AsyncIterable<Uint8Array>) => {
       bar.clear();

@@ -1,12 +1,11 @@
 import type { Command } from "commander";
-import type { LoadInput, LoadOptions, ResourceOptions } from "../../index.ts";
+import type { LoadOptions, ResourceOptions } from "../../index.ts";
 import { examples, quietFlag, setting, withArrangementFlags, withResourceFlags } from "../flags.ts";
 import { type GeodataFlags, geodataFormat, geodataOptions, mappingFlag, withGeodataFlags } from "../geodata-flags.ts";
-import { pipedInput, standardInput } from "../input.ts";
+import { inputsOf } from "../input.ts";
 import { printLoadReport } from "../load-report.ts";
 import { ProgressBar } from "../progress-bar.ts";
 import { withNewOrOldStore } from "../store-session.ts";
-import { printable } from "../wording.ts";
 
 interface LoadFlags
   extends ResourceOptions,
@@ -53,12 +52,12 @@ async function load(path: string, names: string[], flags: LoadFlags, command: Co
   const { graph, base, layout, curve, timeProperty, replace, skipErrors, assumeLonLat } = flags;
   const format = flags.format === undefined ? undefined : await tripleFormat(flags.format, command);
   const bar = new ProgressBar(flags.quiet);
-  const onSkipped: LoadOptions["onSkipped"] = ({ source, line, reason }) => {
-    bar.clear();
-    console.error(printable(`skipped ${source}:${line}: ${reason}`));
-  };
+  const { onSkipped } = bar;
   const report = await withNewOrOldStore(path, flags, async (store, signal) => {
-    const inputs = names.length === 0 && flags.mapping ? [] : await inputsOf(names, signal, command);
+    const inputs =
+      names.length === 0 && flags.mapping
+        ? []
+        : await inputsOf(names, signal, command, "a file to load, or pipe one in");
     const options = {
       graph,
       base,
@@ -85,12 +84,4 @@ async function tripleFormat(name: string, command: Command): Promise<LoadOptions
     (await geodataFormat(name)) ??
     command.error(`error: there is no format ${name}: --format takes ${FORMATS}`)
   );
-}
-
-async function inputsOf(names: string[], signal: AbortSignal, command: Command): Promise<LoadInput[]> {
-  const name = "standard input";
-  if (names.indexOf("-") !== names.lastIndexOf("-")) command.error("error: standard input can be read only once");
-  if (names.length > 0) return names.map((input) => (input === "-" ? { data: standardInput(signal), name } : input));
-  const data = await pipedInput(signal);
-  return data ? [{ data, name }] : command.error("error: name a file to load, or pipe one in");
 }

@@ -8,7 +8,8 @@ import {
   inputFormatFlag,
   withGeodataFlags,
 } from "../geodata-flags.ts";
-import { mappingInputs, untilInterrupted } from "./transform.ts";
+import { inputsOf } from "../input.ts";
+import { untilInterrupted } from "../interruption.ts";
 
 export interface MappingFlags extends GeodataFlags, ResourceOptions {
   output?: string;
@@ -40,7 +41,7 @@ export async function writeMapping(names: string[], flags: MappingFlags, command
   const { writeOutput } = await import("../output.ts");
   const inputFormat = await chosenInputFormat(flags.inputFormat, command);
   await untilInterrupted(async (signal) => {
-    const inputs = await mappingInputs(names, signal, command);
+    const inputs = await inputsOf(names, signal, command, "a file, or pipe one in");
     await writeOutput(
       [await generateMapping(inputs, { ...geodataOptions(flags), inputFormat, signal })],
       flags.output,

@@ -5,6 +5,7 @@ import { sparqlText } from "../input.ts";
 import type { OutputFlags } from "../output.ts";
 import { type QueryFlags, queryOptionsOf, withQueryFlags } from "../query-flags.ts";
 import { withStore } from "../store-session.ts";
+import { printWarning } from "../wording.ts";
 
 interface Flags extends QueryFlags, ResourceOptions, OutputFlags {
   file?: string;
@@ -44,7 +45,7 @@ async function query(path: string, argument: string | undefined, flags: Flags, c
   const asked = chosenFormat(flags);
   const sparql = await sparqlText(command, argument, flags.file);
   await withStore(path, flags, async (store, signal) => {
-    const options = { ...(await queryOptionsOf(flags)), signal };
+    const options = { ...(await queryOptionsOf(flags)), signal, onWarning: printWarning };
     if (flags.explain) {
       const explanation = await store.explain(sparql, options);
       const text = asked === "json" ? `${JSON.stringify(explanation, null, 2)}\n` : explanation.text;

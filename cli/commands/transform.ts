@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import type { Command } from "commander";
-import type { MappingInput, ResourceOptions, TransformOptions } from "../../index.ts";
+import type { ResourceOptions } from "../../index.ts";
 import { examples, quietFlag, setting, withResourceFlags } from "../flags.ts";
 import {
   chosenInputFormat,
@@ -10,9 +10,10 @@ import {
   mappingFlag,
   withGeodataFlags,
 } from "../geodata-flags.ts";
-import { pipedInput, standardInput } from "../input.ts";
+import { inputsOf } from "../input.ts";
+import { untilInterrupted } from "../interruption.ts";
 import { ProgressBar } from "../progress-bar.ts";
-import { counted, printable, secondsText } from "../wording.ts";
+import { counted, secondsText } from "../wording.ts";
 
 export interface TransformFlags extends GeodataFlags, ResourceOptions {
   output?: string;
@@ -64,10 +65,7 @@ export async function runTransform(names: string[], flags: TransformFlags, comma
   const isFolder =
     path !== undefined && (/[/\\]$/.test(path) || statSync(path, { throwIfNoEntry: false })?.isDirectory());
   const bar = new ProgressBar(flags.quiet || path === undefined);
-  const onSkipped: TransformOptions["onSkipped"] = ({ source, line, reason }) => {
-    bar.clear();
-    console.error(printable(`skipped ${source}:${line}: ${reason}`));
-  };
+  const { onSkipped } = bar;
   const options = {
     ...geodataOptions(flags, bar),
     format,
@@ -78,7 +76,10 @@ export async function runTransform(names: string[], flags: TransformFlags, comma
   };
   try {
     const { statements, seconds } = await untilInterrupted(async (signal) => {
-      const inputs = names.length === 0 && flags.mapping ? [] : await mappingInputs(names, signal, command);
+      const inputs =
+        names.length === 0 && flags.mapping
+          ? []
+          : await inputsOf(names, signal, command, "a file or a --mapping, or pipe a file in");
       return bar.during((draw) =>
         transform(inputs, { ...options, signal, onProgress: (progress) => draw({ phase: "writing", ...progress }) }),
       );
@@ -87,22 +88,4 @@ export async function runTransform(names: string[], flags: TransformFlags, comma
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
   }
-}
-
-export async function mappingInputs(names: string[], signal: AbortSignal, command: Command): Promise<MappingInput[]> {
-  const piped = (data: AsyncIterable<Uint8Array>) => ({ data, name: "standard input" });
-  if (names.filter((name) => name === "-").length > 1) command.error("error: standard input can be read only once");
-  if (names.length > 0) return names.map((name) => (name === "-" ? piped(standardInput(signal)) : name));
-  return [piped((await pipedInput(signal)) ?? command.error("error: name a file or a --mapping, or pipe a file in"))];
-}
-
-/** The signal aborts at Ctrl-C or SIGTERM, so that the work can remove its unfinished files. */
-export async function untilInterrupted<Result>(work: (signal: AbortSignal) => Promise<Result>): Promise<Result> {
-  const { PeriplusError } = await import("../../rdf/index.ts");
-  const controller = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM"])
-    process.once(name, () => controller.abort(new PeriplusError("cancelled", "Cancelled")));
-  return work(controller.signal).catch((error) => {
-    throw controller.signal.aborted ? controller.signal.reason : error;
-  });
 }

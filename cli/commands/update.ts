@@ -4,7 +4,7 @@ import { examples, quietFlag, withResourceFlags } from "../flags.ts";
 import { sparqlText } from "../input.ts";
 import { type QueryFlags, queryOptionsOf, withQueryFlags } from "../query-flags.ts";
 import { withNewOrOldStore, withStore } from "../store-session.ts";
-import { counted } from "../wording.ts";
+import { counted, printWarning } from "../wording.ts";
 
 interface Flags extends QueryFlags, ResourceOptions {
   file?: string;
@@ -38,7 +38,7 @@ async function update(path: string, argument: string | undefined, flags: Flags, 
   const options = await queryOptionsOf(flags);
   const open = flags.create ? withNewOrOldStore : withStore;
   const { inserted, deleted } = await open(path, flags, (store, signal) =>
-    store.update(sparql, { ...options, signal }),
+    store.update(sparql, { ...options, signal, onWarning: printWarning }),
   );
   if (!flags.quiet) console.error(`Inserted ${counted(inserted, "triple")} and deleted ${counted(deleted, "triple")}.`);
 }

@@ -3,6 +3,7 @@ import { hostname } from "node:os";
 import type { Command } from "commander";
 import type { ResourceOptions, TaskEvent } from "../../index.ts";
 import { examples, quietFlag, setting, withResourceFlags } from "../flags.ts";
+import { untilInterrupted } from "../interruption.ts";
 import { printable } from "../wording.ts";
 
 interface Flags extends ResourceOptions {
@@ -11,8 +12,6 @@ interface Flags extends ResourceOptions {
   check?: boolean;
   quiet?: boolean;
 }
-
-const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
 
 export function addWorker(program: Command): void {
   const another = (folder: string, earlier: string[] = []) => [...earlier, folder];
@@ -52,16 +51,14 @@ async function work(flags: Flags, command: Command): Promise<void> {
     if (state === "failed") log(`${task} failed: ${reason}`);
     else if (!flags.quiet) log(state === "started" ? `${task} started` : `${task} done in ${seconds.toFixed(3)} s`);
   };
-  const stopped = Promise.race(STOP_SIGNALS.map((name) => once(process, name)));
   const folders = { stores: flags.store, inputs: flags.input };
-  const worker = await startWorker({ ...flags, ...folders, cluster, onTask, onWarning: log });
-  if (!flags.quiet) log(`Working for ${worker.address}`);
-  await stopped;
-  const stoppedAt = Date.now();
-  // One Ctrl-C arrives twice under npm, which passes on what it gets.
-  for (const name of STOP_SIGNALS) process.on(name, () => Date.now() - stoppedAt > 250 && process.exit(1));
-  if (!flags.quiet) log("Finishing the tasks under way");
-  await worker.close();
+  await untilInterrupted(async (signal) => {
+    const worker = await startWorker({ ...flags, ...folders, cluster, onTask, onWarning: log });
+    if (!flags.quiet) log(`Working for ${worker.address}`);
+    if (!signal.aborted) await once(signal, "abort");
+    if (!flags.quiet) log("Finishing the tasks under way");
+    await worker.close();
+  });
 }
 
 async function check(cluster: string, flags: Flags): Promise<void> {

@@ -1,16 +1,15 @@
 // stSPARQL's relations between bounding boxes.
 import { indexBox } from "../crs/index-box.ts";
 import { transformGeometry } from "../crs/transform.ts";
-import { type Box, cachedByGeometry, type Geometry } from "../geometry.ts";
+import { type Box, boxesMeet, cachedByGeometry, type Geometry } from "../geometry.ts";
 import { envelopeOf } from "../wkb-survey.ts";
 
 type Comparison = (a: Box, b: Box) => boolean;
 
-const meet: Comparison = (a, b) => a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
 const covers: Comparison = (a, b) => a[0] <= b[0] && a[1] <= b[1] && a[2] >= b[2] && a[3] >= b[3];
 
 const MEETING: Record<string, Comparison> = {
-  mbbIntersects: meet,
+  mbbIntersects: boxesMeet,
   mbbEquals: (a, b) => covers(a, b) && covers(b, a),
   mbbWithin: (a, b) => covers(b, a),
   mbbContains: covers,
@@ -37,5 +36,5 @@ export function compareBoxes(relation: string, a: Geometry, b: Geometry): boolea
   const second = cachedEnvelope(transformGeometry(b, a.crs));
   if (!first || !second || !COMPARISONS[relation](first, second)) return false;
   // A change of CRS turns a geometry, which gives its envelope corners that it never had. Those do not count.
-  return a.crs === b.crs || !(relation in MEETING) || meet(cachedIndexBox(a), cachedIndexBox(b));
+  return a.crs === b.crs || !(relation in MEETING) || boxesMeet(cachedIndexBox(a), cachedIndexBox(b));
 }

@@ -85,7 +85,7 @@ export function concaveHull(geometry: Geometry, target = 0.5): Geometry {
   // GEOS looks only at vertices, so a hull that cuts through an edge is loosened until it does not.
   for (let ratio = target > 1 ? target / 100 : target; ratio < 1; ratio += 0.1) {
     const hull = construct("ConcaveHull", geometry.wkb, ratio, 0);
-    if (usingBoth(hull, repaired(geometry), (a, b) => geos().predicate("covers", a, b))) return like(geometry, hull);
+    if (usingBoth(hull, repaired(geometry), (a, b) => geos().covers(a, b))) return like(geometry, hull);
   }
   return convexHull(geometry);
 }

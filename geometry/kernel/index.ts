@@ -4,8 +4,6 @@ export { hilbertKey } from "./hilbert-key.ts";
 export {
   exceptionJoin,
   isIndexable,
-  relateJoin,
-  relatePair,
   type SpatialTest,
   spatialJoin,
   type TopologicalTest,

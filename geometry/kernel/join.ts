@@ -6,11 +6,10 @@ import { isLeftSmaller, type Reach, visitEveryPair, visitNearbyRows } from "./ca
 import { type DistanceTest, distanceJudge } from "./distance-judge.ts";
 import type { GeometrySet, Side } from "./geometry-set.ts";
 import type { IntList } from "./int-list.ts";
-import { matrixOf, satisfies } from "./judge.ts";
-import { BOTH_EMPTY, INTERSECTING, type Matrix } from "./matrix.ts";
+import { satisfies } from "./judge.ts";
+import { BOTH_EMPTY } from "./matrix.ts";
 import { type Judge, type PairSink, Refiner } from "./refiner.ts";
 import { type MatrixRule, patternRule, type Relation, relationRule } from "./relations.ts";
-import { Shape } from "./shape.ts";
 
 export type TopologicalTest = { kind: "relation"; relation: Relation } | { kind: "pattern"; pattern: string };
 
@@ -81,40 +80,6 @@ function joinByRule(left: Side, right: Side, rule: MatrixRule, everyPair: boolea
   };
   const nearby: Filter = { kind: "boxes", withEmpties: rule.accepts(BOTH_EMPTY) };
   join(left, right, everyPair || rule.allowsDisjoint ? { kind: "everything" } : nearby, judge, sink);
-}
-
-/** Emits each intersecting pair once, with its matrix. */
-export function relateJoin(
-  left: Side,
-  right: Side,
-  emit: (leftRow: number, rightRow: number, matrix: Matrix) => void,
-  onFailure: (leftRow: number, rightRow: number, reason: string) => void,
-): void {
-  join(left, right, { kind: "boxes" }, INTERSECTING_MATRICES, { emit, onFailure });
-}
-
-const INTERSECTING_MATRICES: Judge = {
-  ofPair: (a, b) => {
-    const image = b.inCrs(a.crs);
-    return a.boxMeets(image) ? ifIntersecting(matrixOf(a, image)) : 0;
-  },
-  ofMatrix: ifIntersecting,
-};
-
-function ifIntersecting(matrix: Matrix): Matrix {
-  return (matrix & INTERSECTING) === 0 ? 0 : matrix;
-}
-
-const leftScratch = new Shape();
-const rightScratch = new Shape();
-
-/** The matrix of any one pair. Throws `GeometryError` if it cannot be judged. */
-export function relatePair(leftSet: GeometrySet, leftRow: number, rightSet: GeometrySet, rightRow: number): Matrix {
-  if (!leftSet.hasGeometry(leftRow) || !rightSet.hasGeometry(rightRow)) {
-    throw new GeometryError("operation", `One of rows ${leftRow} and ${rightRow} has no usable geometry`);
-  }
-  const left = leftSet.shape(leftRow, leftScratch);
-  return matrixOf(left, rightSet.shape(rightRow, rightScratch).inCrs(left.crs));
 }
 
 function ruleOf(test: TopologicalTest): MatrixRule {

@@ -81,7 +81,7 @@ function vertexBuffer({ wkb, crs }: Geometry, shape: Shape, centre: Position, me
   if (crsDefinition(crs).geographic && pathsOf(result).some(crossesAntimeridian)) return undefined;
   const sound = usingBoth(encodeWkb(result), repair(wkb), (buffered, original) => {
     const [outer, inner] = metres > 0 ? [buffered, original] : [original, buffered];
-    return geos().isValid(buffered) && geos().predicate("covers", outer, inner);
+    return geos().isValid(buffered) && geos().covers(outer, inner);
   });
   return sound ? result : undefined;
 }

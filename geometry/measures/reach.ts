@@ -1,3 +1,4 @@
+import { WORLD } from "../crs/registry.ts";
 import { type Box, EMPTY_BOX, RADIANS, UNBOUNDED_BOX } from "../geometry.ts";
 import { LEAST_RADIUS } from "./ellipsoid.ts";
 import { linearUnitOf } from "./units.ts";
@@ -5,7 +6,6 @@ import { linearUnitOf } from "./units.ts";
 /** Room for rounding, and for the 0.1% by which a geodesic buffer may be too wide. */
 const SAFETY = 1.002;
 const ROUNDING = 1e-9;
-const WORLD: Readonly<Box> = [-180, -90, 180, 90];
 /** Longitudes may run from 0 to 360, or on past the antimeridian. Any more turns away than this are simply in reach. */
 const MOST_TURNS = 2;
 

@@ -60,9 +60,3 @@ export function linearUnitOf(iri: string): Unit {
   if (unit.kind === "area") throw new GeometryError("operation", `<${iri}> is a unit of area, not of length`);
   return unit;
 }
-
-/** Undefined for an angular unit. Throws `GeometryError` for a unit of area or an unknown one. */
-export function metresPerUnit(unitIri: string): number | undefined {
-  const { kind, size } = linearUnitOf(unitIri);
-  return kind === "length" ? size : undefined;
-}

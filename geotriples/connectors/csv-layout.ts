@@ -1,9 +1,9 @@
 import { statSync } from "node:fs";
 import { PeriplusError } from "../../rdf/index.ts";
+import { readRange } from "../file-range.ts";
 import { looksLikeGeometry } from "../geometries/geometry-text.ts";
 import type { ReadingOptions } from "../options.ts";
 import { inputError, quoted } from "../problems.ts";
-import { readRange } from "../scratch-file.ts";
 import { CsvRecords } from "./csv-records.ts";
 import type { Utf8File } from "./encodings.ts";
 import { namesGeometry } from "./geometry-columns.ts";
@@ -49,13 +49,14 @@ export function findLayout(file: Utf8File, label: string, options: ReadingOption
   if (records.length === 0) throw inputError(`${label} is empty`);
   const header = options.headerRow === 0 ? undefined : findHeader(records, label, options.headerRow);
   const names = header?.cells.map((cell) => cell.trim().normalize()) ?? records[0].cells.map(() => "");
-  const start = file.start + Buffer.byteLength(text.slice(0, header?.end ?? 0));
+  const separatorLine = SEPARATOR_LINE.test(text) ? (/^.*(?:\r\n?|\n)/.exec(text)?.[0] ?? "") : "";
+  const start = file.start + Buffer.byteLength(text.slice(0, header?.end ?? separatorLine.length));
   const end = endOfTable(file.path, label, { start, delimiter, width: filled(names) }, options.footerRows);
   const warning =
     header && header !== records[0] && options.headerRow === undefined
       ? `${label}: line ${header.line} was taken as the header and the lines above it as titles; --header-row chooses another`
       : undefined;
-  return { delimiter, names, start, end, firstLine: header?.nextLine ?? 1, warning };
+  return { delimiter, names, start, end, firstLine: header?.nextLine ?? (separatorLine ? 2 : 1), warning };
 }
 
 function checkedDelimiter(given: string | undefined): string | undefined {

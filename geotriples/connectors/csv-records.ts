@@ -1,4 +1,4 @@
-import { readRange } from "../scratch-file.ts";
+import { readRange } from "../file-range.ts";
 
 const [LF, CR, SPACE, QUOTE] = [10, 13, 32, 34];
 

@@ -1,12 +1,12 @@
 import { isAscii } from "node:buffer";
 import { defineTask } from "../../workers/index.ts";
-import { readRange } from "../scratch-file.ts";
+import { readRange } from "../file-range.ts";
 import { addText, emptyProfile, mergeProfiles, type Profile } from "../values/profile.ts";
 import { type CsvLayout, findLayout, isBlankRecord } from "./csv-layout.ts";
 import { CsvRecords, recordRanges } from "./csv-records.ts";
 import { inUtf8 } from "./encodings.ts";
 import { inferredColumns, type Surveyed, withGeometry } from "./geometry-columns.ts";
-import { crsBeside, sidecarOf } from "./shapefile.ts";
+import { crsBeside, sidecarOf } from "./sidecars.ts";
 import { type DataFile, distinctNames, type Opening, type RowSink, type Slice, type Table } from "./table.ts";
 
 interface CsvRange {

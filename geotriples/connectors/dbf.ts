@@ -2,8 +2,8 @@ import { isUtf8 } from "node:buffer";
 import { statSync } from "node:fs";
 import { viewOf } from "../../geometry/index.ts";
 import { XSD } from "../../rdf/index.ts";
+import { readRange } from "../file-range.ts";
 import { inputError, quoted, RowError } from "../problems.ts";
-import { readRange } from "../scratch-file.ts";
 import { readMoment } from "../values/dates.ts";
 import { PLAIN_INTEGER, readNumber } from "../values/numbers.ts";
 import { converterFor, foreignRuns, guessCodePage, scanForUtf8, UTF8 } from "./encodings.ts";
@@ -55,6 +55,9 @@ const LANGUAGE_BYTES: Record<string, number[]> = {
   maccyrillic: [150],
 };
 
+/** No shapefile should have these. Their bytes are no text. */
+const MEMO_AND_BINARY_TYPES = [..."MGPBOYT@+"];
+
 /** The encoding that a .cpg file names, in any of Esri's spellings. */
 export function encodingOfCpg(text: string): string | undefined {
   const name = text.trim().replace(/^(ansi|oem)\s*(?=\d)/i, "");
@@ -88,7 +91,19 @@ export async function readDbfLayout(path: string, label: string, named: string |
     start += length;
     if (start > recordBytes) throw inputError(`${label} is damaged: its fields are longer than its records`);
   }
-  return { layout: { path, records, headerBytes, recordBytes, encoding, fields } satisfies DbfLayout, warning };
+  const unread = fields.filter(({ type }) => MEMO_AND_BINARY_TYPES.includes(type));
+  const layout: DbfLayout = {
+    path,
+    records,
+    headerBytes,
+    recordBytes,
+    encoding,
+    fields: fields.filter((field) => !unread.includes(field)),
+  };
+  const omission =
+    unread.length > 0 &&
+    `${label}: left out ${unread.map(({ name }) => name).join(", ")}, as memo and binary fields are not read`;
+  return { layout, warning: [warning, omission].filter(Boolean).join(". ") || undefined };
 }
 
 /** Many programs write UTF-8 and leave the language byte at its default, and text is not UTF-8 by chance. */

@@ -1,13 +1,14 @@
 import { extname } from "node:path";
 import { contentsOf } from "../../loader/index.ts";
-import { rdfFormatOfPath, sniffRdfFormat } from "../../rdf/index.ts";
+import { rdfFormatOfPath, sniffRdfFormat, XML_PROLOG } from "../../rdf/index.ts";
+import { readRange } from "../file-range.ts";
 import type { GeodataFormat } from "../options.ts";
-import { readRange } from "../scratch-file.ts";
 import { namesInZip } from "./archives.ts";
 import { looksLikeTable } from "./csv-layout.ts";
 import { markedEncoding } from "./encodings.ts";
 import { isGeoParquet } from "./geoparquet.ts";
-import { isShapefile, sidecarOf } from "./shapefile.ts";
+import { isShapefile } from "./shapefile.ts";
+import { sidecarOf } from "./sidecars.ts";
 
 const BY_EXTENSION: Record<string, GeodataFormat> = {
   ".shp": "shapefile",
@@ -45,7 +46,6 @@ export function mainFileOf(path: string): string | undefined {
 }
 
 const HEAD_BYTES = 1 << 16;
-const XML_PROLOG = /<!--.*?(?:-->|$)|<\?.*?\?>|<!DOCTYPE[^[>]*(?:\[.*?\]\s*)?>/gs;
 const MENTIONS_PLACE = /["<\s:_](?:lat|latitude|wkt|coordinates|easting)["=>\s]|<gml:|\bPOINT ?\(|\bPOLYGON ?\(/i;
 
 async function headOf(path: string, label: string): Promise<Buffer> {

@@ -2,8 +2,9 @@ import { isAscii, isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { PeriplusError } from "../../rdf/index.ts";
 import { defineTask } from "../../workers/index.ts";
+import { readRange } from "../file-range.ts";
 import { inputError } from "../problems.ts";
-import { readRange, ScratchFile } from "../scratch-file.ts";
+import { ScratchFile } from "../scratch-file.ts";
 import type { DataFile, Opening } from "./table.ts";
 
 export const UTF8 = "utf-8";

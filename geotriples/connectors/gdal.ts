@@ -1,9 +1,9 @@
 import { realpathSync, statSync } from "node:fs";
 import { CRS84 } from "../../geometry/index.ts";
 import { messageOf, XSD } from "../../rdf/index.ts";
+import { readRange } from "../file-range.ts";
 import { crsDescribedBy, crsNamed } from "../geometries/placement.ts";
 import { inputError } from "../problems.ts";
-import { readRange } from "../scratch-file.ts";
 import { surveyLayout } from "./csv.ts";
 import { CsvRecords } from "./csv-records.ts";
 import { type ExportedLayer, exportWithGdal, type GdalField } from "./gdal-export.ts";

@@ -2,17 +2,15 @@ import { defineTask } from "../../workers/index.ts";
 import { inUtf8, type Utf8File } from "./encodings.ts";
 import { openWithGdal } from "./gdal.ts";
 import type { DataFile, Opening, Table } from "./table.ts";
-import { openXml } from "./xml.ts";
+import { GML_GEOMETRY, openXml } from "./xml.ts";
 import { streamXml } from "./xml-stream.ts";
-
-const GEOMETRY = /^gml:(?:Multi|Composite|Orientable)?(?:Point|LineString|Curve|Polygon|Surface|Geometry|Solid)$/;
 
 /** Those that lie in no other. */
 export const countGmlGeometries = defineTask("geotriples.count-gml", async (file: Utf8File & { label: string }) => {
   let [count, depth] = [0, 0];
   await streamXml(file, file.label, {
     open({ name }) {
-      if (depth === 0 && !GEOMETRY.test(name)) return;
+      if (depth === 0 && !GML_GEOMETRY.test(name)) return;
       if (depth++ === 0) count++;
     },
     text() {},

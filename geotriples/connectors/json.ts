@@ -1,10 +1,10 @@
 import { lineRanges } from "../../loader/index.ts";
 import { messageOf } from "../../rdf/index.ts";
 import { defineTask } from "../../workers/index.ts";
+import { readRange } from "../file-range.ts";
 import { crsNamed } from "../geometries/placement.ts";
 import { type GeoJsonShape, isGeoJsonShape, wkbOfGeoJson } from "../geometries/wkb-writer.ts";
 import { inputError } from "../problems.ts";
-import { readRange } from "../scratch-file.ts";
 import { inUtf8, textBlocks, type Utf8File } from "./encodings.ts";
 import { JsonStream, jsonText } from "./json-items.ts";
 import { mergeStaged, RecordStager, type Staged, tableOfStaged } from "./staged-rows.ts";
@@ -42,9 +42,24 @@ function addRecord(stager: RecordStager, record: unknown): void {
   stager.endRow();
 }
 
+function isPlace(value: unknown): boolean {
+  const locates = ([key, member]: [string, unknown]) => isGeoJsonShape(member) || /^lat(itude)?$/i.test(key);
+  return isFeature(value) || Object.entries(Object(value)).some(locates);
+}
+
+function holdsValue(value: unknown): boolean {
+  return typeof value === "object" ? Object.values(value ?? {}).some(holdsValue) : value !== "";
+}
+
+function keysWithValues(value: unknown): string[] {
+  return Object.entries(Object(value)).flatMap(([key, member]) => (holdsValue(member) ? [key] : []));
+}
+
+const MOST_KEYS_NAMED = 10;
+
 type Staging = Utf8File & { end?: number; label: string; isSequence: boolean; stem: string; sliceBytes: number };
 
-/** Each list of objects is a table; so are the top-level values, where there is no such list. */
+/** Each list of objects is a table; so are the top-level values, where there is no such list or they have a place. */
 export const stageJson = defineTask("geotriples.stage-json", async (input: Staging) => {
   const stagers = new Map<string, RecordStager>();
   const stagerOf = (name: string) => {
@@ -54,11 +69,13 @@ export const stageJson = defineTask("geotriples.stage-json", async (input: Stagi
   };
   let crs: string | undefined;
   let streamed = false;
+  const leftOut = new Set<string>();
   await new JsonStream(input.label, {
     wants: (path) =>
       input.isSequence
         ? path.length === 0 || path.join() === "features"
-        : !path.some((key) => ["properties", "geometry", "geometries", "links"].includes(key)),
+        : path.join() === "properties" ||
+          !path.some((key) => ["properties", "geometry", "geometries", "links"].includes(key)),
     item(value, path) {
       streamed = true;
       addRecord(stagerOf(path.join() === "features" ? "" : path.join(".")), value);
@@ -70,11 +87,17 @@ export const stageJson = defineTask("geotriples.stage-json", async (input: Stagi
       crs ??= name === undefined ? undefined : String(name);
       const list = Array.isArray(value) ? value : type === "FeatureCollection" ? (features ?? []) : undefined;
       if (!streamed) stagerOf("");
-      for (const record of list ?? (streamed ? [] : [value])) addRecord(stagerOf(""), record);
+      const isRecord = !list && (!streamed || isPlace(value));
+      for (const record of list ?? (isRecord ? [value] : [])) addRecord(stagerOf(""), record);
+      if (!list && !isRecord) for (const key of keysWithValues(value)) leftOut.add(key);
       streamed = false;
     },
   }).read(textBlocks(input, input.end));
-  return { tables: [...stagers].map(([name, stager]) => stager.finish(name)), crs };
+  return {
+    tables: [...stagers].map(([name, stager]) => stager.finish(name)),
+    crs,
+    leftOut: [...leftOut].slice(0, MOST_KEYS_NAMED),
+  };
 });
 
 /** Whether the text starts with a whole value on a line of its own, and goes on. */
@@ -107,10 +130,12 @@ export async function openJson(file: DataFile, opening: Opening, isSequence = fa
     byName.set(table.name, [...(byName.get(table.name) ?? []), table]);
   if (byName.size === 0) throw inputError(`${file.label} is empty`);
   const crs = opening.options.crs ? undefined : declaredCrs(file.label, parts.find((part) => part.crs)?.crs);
-  return [...byName].map(([key, staged]) => {
+  const leftOut = [...new Set(parts.flatMap((part) => part.leftOut))];
+  if (leftOut.length > 0) opening.warn(`${file.label}: left out ${leftOut.join(", ")}, outside its lists of objects`);
+  return [...byName].flatMap(([key, staged]) => {
     const isMain = key === "" || byName.size === 1;
-    const label = isMain ? file.label : `${file.label} (${key})`;
-    return tableOfStaged({ ...mergeStaged(staged), name: isMain ? file.name : key }, label, opening, crs);
+    const [name, label] = isMain ? [file.name, file.label] : [key, `${file.label} (${key})`];
+    return isMain || opening.wants(name) ? [tableOfStaged({ ...mergeStaged(staged), name }, label, opening, crs)] : [];
   });
 }
 

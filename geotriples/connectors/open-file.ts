@@ -1,9 +1,9 @@
 import { chmodSync, copyFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { isGzip } from "../../loader/index.ts";
+import { readRange } from "../file-range.ts";
 import type { GeodataFormat } from "../options.ts";
 import { inputError } from "../problems.ts";
-import { readRange } from "../scratch-file.ts";
 import { gunzip, unzip } from "./archives.ts";
 import { openCsv, readCsv } from "./csv.ts";
 import { detectGeodataFormat, mainFileOf } from "./detect-format.ts";

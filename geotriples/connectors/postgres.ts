@@ -14,6 +14,7 @@ export function isDatabaseUrl(input: string): boolean {
 export function databaseLabel(url: string): string {
   return url
     .replace(/^jdbc:/i, "")
+    .replace(/\?(?:\w+=[^&]*&)*(?:user|password|ssl\w*|options|application_name)=.*/, "")
     .replace(/(?<=\/\/).*@(?=[^@]*\/)|(?<=\/\/)[^/]*@/, "")
     .replace(/\?.*/, "");
 }

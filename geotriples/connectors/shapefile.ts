@@ -1,16 +1,14 @@
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { statSync } from "node:fs";
 import { viewOf } from "../../geometry/index.ts";
-import { messageOf } from "../../rdf/index.ts";
 import { ByteBuffer } from "../../storage/index.ts";
 import { defineTask } from "../../workers/index.ts";
-import { crsDescribedBy } from "../geometries/placement.ts";
+import { readRange } from "../file-range.ts";
 import type { ReadingOptions } from "../options.ts";
 import { inputError } from "../problems.ts";
-import { readRange, ScratchFile } from "../scratch-file.ts";
+import { ScratchFile } from "../scratch-file.ts";
 import { type DbfLayout, datatypeOfField, dbfReader, encodingOfCpg, readDbfLayout } from "./dbf.ts";
-import { markedEncoding } from "./encodings.ts";
 import { ShpGeometries } from "./shp-geometry.ts";
+import { crsBeside, sidecarOf, sidecarText } from "./sidecars.ts";
 import {
   type Column,
   type DataFile,
@@ -36,32 +34,6 @@ const BLOCK_BYTES = 1 << 20;
 
 export function isShapefile(head: Buffer): boolean {
   return head.length >= HEADER_BYTES && head.readInt32BE(0) === 9994 && head.readInt32LE(28) === 1000;
-}
-
-/** The file beside `path` that differs only in its extension, in any letter case. */
-export function sidecarOf(path: string, extension: string): string | undefined {
-  const stem = path.replace(/\.[^./\\]*$/, "");
-  const usual = [extension, extension.toUpperCase()].map((ending) => `${stem}.${ending}`).find(existsSync);
-  if (usual) return usual;
-  const wanted = `${basename(stem)}.${extension}`.toLowerCase();
-  const found = namesIn(dirname(path)).get(wanted);
-  return found && join(dirname(path), found);
-}
-
-let listing: { key: string; names: Map<string, string> } | undefined;
-
-/** The last listing is kept, or a folder of thousands would be listed thousands of times. */
-function namesIn(folder: string): Map<string, string> {
-  const key = `${statSync(folder, { bigint: true }).mtimeNs} ${folder}`;
-  if (listing?.key !== key)
-    listing = { key, names: new Map(readdirSync(folder).map((name) => [name.toLowerCase(), name])) };
-  return listing.names;
-}
-
-function sidecarText(path: string, extension: string): string {
-  const sidecar = sidecarOf(path, extension);
-  const bytes = sidecar ? readFileSync(sidecar) : Buffer.alloc(0);
-  return new TextDecoder(markedEncoding(bytes)).decode(bytes).trim();
 }
 
 type Describing = DataFile & { options: ReadingOptions; sliceBytes: number; scratch: string };
@@ -107,15 +79,6 @@ function openDbf({ path, label, options }: Describing) {
     label.replace(/\.shp$/i, ".dbf"),
     options.encoding ?? encodingOfCpg(sidecarText(path, "cpg")),
   );
-}
-
-export function crsBeside(path: string, label: string): string | undefined {
-  const wkt = sidecarText(path, "prj");
-  try {
-    return wkt === "" ? undefined : crsDescribedBy(wkt);
-  } catch (error) {
-    throw inputError(`Cannot use the .prj of ${label}, so name its CRS with --crs. ${messageOf(error)}`);
-  }
 }
 
 function cutsOf(shx: string, records: number, dbfBytes: number, sliceBytes: number) {

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { draftOf } from "../../storage/index.ts";
+import { readRange } from "../file-range.ts";
 import { RowError } from "../problems.ts";
-import { readRange } from "../scratch-file.ts";
 import { addText, addTyped, emptyProfile, mergeProfiles, type Profile } from "../values/profile.ts";
 import { inferredColumns, type Surveyed, withGeometry } from "./geometry-columns.ts";
 import { type Cell, type Column, distinctNames, type Opening, type RowSink, type Slice, type Table } from "./table.ts";

@@ -1,8 +1,9 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { defineTask } from "../../workers/index.ts";
+import { readRange } from "../file-range.ts";
 import { inputError } from "../problems.ts";
-import { readRange, ScratchFile } from "../scratch-file.ts";
+import { ScratchFile } from "../scratch-file.ts";
 import { unzip } from "./archives.ts";
 import { openCsv } from "./csv.ts";
 import { RowStager } from "./staged-rows.ts";

@@ -5,7 +5,8 @@ import { RecordStager, type Staged, tableOfStaged } from "./staged-rows.ts";
 import { type DataFile, distinctNames, type Opening, PARENT_COLUMN, type Table } from "./table.ts";
 import { SubtreeBuilder, streamXml, type XmlNode, type XmlTag } from "./xml-stream.ts";
 
-const GML_GEOMETRY = /^gml:(?:Multi)?(?:Point|LineString|Curve|Polygon|Surface|Geometry)$/;
+export const GML_GEOMETRY =
+  /^gml:(?:Multi|Composite|Orientable)?(?:Point|LineString|Curve|Polygon|Surface|Geometry|Solid)$/;
 
 function dataAttributes({ attributes }: XmlTag): [string, string][] {
   return Object.entries(attributes).filter(([name]) => !/^(xmlns(:|$)|xsi:)/.test(name));
@@ -110,5 +111,7 @@ export async function openXml(file: DataFile, opening: Opening): Promise<Table[]
     sliceBytes: opening.sliceBytes,
   };
   const tables = await opening.run(stageXml, input);
-  return tables.map((staged) => tableOfStaged(staged, `${file.label} (${staged.name})`, opening));
+  return tables
+    .filter(({ name }) => opening.wants(name))
+    .map((staged) => tableOfStaged(staged, `${file.label} (${staged.name})`, opening));
 }

@@ -43,6 +43,10 @@ export function safeName(text: string): string {
   return words.join("_");
 }
 
+export function classNameOf(layer: string): string {
+  return safeName(layer).replace(/^\p{Ll}/u, (letter) => letter.toUpperCase());
+}
+
 const literal = (text: string) => JSON.stringify(text);
 
 export function baseOf({ base = DEFAULT_BASE }: GenerationOptions): string {
@@ -92,8 +96,10 @@ class TableWriter {
     const geometries = columns.filter(({ geometry }) => geometry);
     const attributes = columns.filter(({ geometry, name }) => !geometry && !(table.parent && name === PARENT_COLUMN));
     const paths = distinctNames(geometries.map(({ name }) => (geometries.length === 1 ? "geometry" : safeName(name))));
-    const typeName = safeName(table.name).replace(/^\p{Ll}/u, (letter) => letter.toUpperCase());
-    const classes = [`onto:${typeName}`, ...(geometries.length > 0 && this.#isGeoSparql ? ["geo:Feature"] : [])];
+    const classes = [
+      `onto:${classNameOf(table.name)}`,
+      ...(geometries.length > 0 && this.#isGeoSparql ? ["geo:Feature"] : []),
+    ];
     const feature = block(`<#${slug}>`, [
       "a rr:TriplesMap",
       this.#sourceLine(),

@@ -80,18 +80,3 @@ export function isLink(object: TermMap | Link): object is Link {
 export function constantIri(value: string): TermMap {
   return { type: "IRI", value: { kind: "constant", value } };
 }
-
-export function referencesIn(expression: Expression | undefined): string[] {
-  switch (expression?.kind) {
-    case "reference":
-      return [expression.reference];
-    case "template":
-      return expression.references;
-    case "call":
-      return expression.arguments.flatMap(referencesIn);
-    case "side":
-      return referencesIn(expression.value);
-    default:
-      return [];
-  }
-}

@@ -1,13 +1,22 @@
+import { PeriplusError } from "../../rdf/index.ts";
 import type { TableShape } from "../connectors/table.ts";
 import type { TableFilter } from "../options.ts";
+
+function expressionOf(pattern: string): RegExp | undefined {
+  const [, source, flags] = /^\/(.+)\/(i?)$/.exec(pattern) ?? [];
+  try {
+    return source === undefined ? undefined : new RegExp(`^(?:${source})$`, flags);
+  } catch (cause) {
+    throw new PeriplusError("usage", `${pattern} is no valid regular expression`, { cause });
+  }
+}
 
 /** Whether a pattern matches the last part of a dotted name, or the last two, and so on. */
 function matchesAny(patterns: readonly string[], parts: (string | undefined)[]): boolean {
   const present = parts.filter((part) => part !== undefined);
   const names = present.map((_, at) => present.slice(at).join("."));
   return patterns.some((pattern) => {
-    const [, source, flags] = /^\/(.+)\/(i?)$/.exec(pattern) ?? [];
-    const expression = source === undefined ? undefined : new RegExp(`^(?:${source})$`, flags);
+    const expression = expressionOf(pattern);
     return names.some((name) => expression?.test(name) ?? name.toLowerCase() === pattern.toLowerCase());
   });
 }

@@ -4,12 +4,12 @@ import { messageOf } from "../../rdf/index.ts";
 import { textBlocks } from "../connectors/encodings.ts";
 import { declaredCrs } from "../connectors/json.ts";
 import { JsonStream, jsonText, parseJson } from "../connectors/json-items.ts";
+import { readRange } from "../file-range.ts";
 import { placerFor } from "../geometries/placement.ts";
 import { isGeoJsonShape, wkbOfGeoJson } from "../geometries/wkb-writer.ts";
 import { mappingError } from "../mapping/mapping-graph.ts";
 import { ROW_NUMBER } from "../mapping/namespaces.ts";
 import { type Place, type Problems, RowError } from "../problems.ts";
-import { readRange } from "../scratch-file.ts";
 import { DocumentChecks } from "./document-checks.ts";
 import {
   AS_GEOMETRY,

@@ -11,8 +11,8 @@ import {
 import { DEFAULT_GRAPHS } from "../mapping/namespaces.ts";
 import type { Run } from "../run.ts";
 import type { Job } from "./jobs.ts";
+import type { JoinJob } from "./join-job.ts";
 import { extractSide, type SideName, valuesOfSide } from "./join-sides.ts";
-import type { JoinJob } from "./joins.ts";
 import type { RowJob, RowStatement } from "./map-rows.ts";
 import { bytesOfPart, type Part, type RunSettings } from "./records.ts";
 import { isRowNumber, unquoted } from "./table-records.ts";
@@ -23,6 +23,8 @@ export interface Plan {
   jobs: Job[];
   prefixes: Record<string, string>;
   namesGraphs: boolean;
+  /** The class of a generated mapping whose IRIs hold no digest of the data. */
+  fixedClass?: string;
 }
 
 /** Gives the same array for sources that have the same records. */

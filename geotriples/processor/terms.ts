@@ -1,5 +1,5 @@
 import { GEOMETRY_DATATYPES, GeometryError, serializeGeometry } from "../../geometry/index.ts";
-import { factory, GEO, isAbsoluteIri, STRDF, termToNTriples, XSD } from "../../rdf/index.ts";
+import { factory, GEO, hasScheme, isAbsoluteIri, STRDF, spellAsName, termToNTriples, XSD } from "../../rdf/index.ts";
 import { strdfWkt } from "../geometries/wkt-text.ts";
 import type { TermMap } from "../mapping/model.ts";
 import { DEFAULT_GRAPHS } from "../mapping/namespaces.ts";
@@ -12,7 +12,6 @@ import { compact, listOf, mapValues, type Operand, type Value } from "./records.
 /** The terms that a term map makes of the current record, in N-Triples. */
 export type Terms = () => string | string[] | undefined;
 
-const HAS_SCHEME = /^[A-Za-z][A-Za-z0-9+.-]*:/;
 const NOT_IUNRESERVED = /[^\w.~\-\u00a0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef\u{10000}-\u{efffd}]/gu;
 const NOT_UNRESERVED = /[^\w.~-]/gu;
 const NOT_IN_IRI = /[^!-\u{10ffff}]|[<>"{}|^`\\]/gu;
@@ -80,8 +79,7 @@ export function compileGraphs(compiler: Compiler, maps: TermMap[]): () => string
 
 function blankNodes(compiler: Compiler, map: TermMap): FramedTerms {
   const operand = compiler.compile(map.value);
-  const label = (value: Value) =>
-    `_:b${textOf(value).replace(/[^A-Za-z0-9]/g, (unit) => `_${unit.charCodeAt(0).toString(16)}_`)}`;
+  const label = (value: Value) => `_:b${spellAsName(textOf(value))}`;
   return unframed(() => mapValues(operand.get(), label));
 }
 
@@ -107,7 +105,7 @@ function iris(compiler: Compiler, map: TermMap): FramedTerms {
           .replace(/^www\./, "http://www.")
           .replace(NOT_IN_IRI, percentEncoded)
       : textOf(value);
-    const iri = HAS_SCHEME.test(text) ? text : (map.base ?? settings.base) + text;
+    const iri = hasScheme(text) ? text : (map.base ?? settings.base) + text;
     if (isAbsoluteIri(iri) || (type === "UnsafeIRI" && isAbsoluteIri(iri.replaceAll(" ", "")))) return `<${iri}>`;
     // Legacy RML's test cases go on without it.
     if (source.dialect !== "rml" || source.tidy) throw new RowError(`${quoted(text)} does not make a valid IRI`);

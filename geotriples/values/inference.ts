@@ -36,17 +36,24 @@ export function inferColumns(profiles: readonly Profile[], options: ReadingOptio
     if (readings & (Reading.dayFirst | Reading.monthFirst)) return inferDate(profile, usualDayFirst, plain);
     // Beside decimal points in a file parted by commas, "1,2" is a list.
     const isList = !(readings & Reading.realWithPoint) && points && options.delimiter === "," && !options.decimal;
-    return isList ? { spelling: plain } : inferNumber(profile, usualComma, plain, options.delimiter);
+    return isList ? { spelling: plain } : inferNumber(profile, usualComma, plain, options);
   });
 }
 
-function inferNumber(profile: Profile, usual: boolean | undefined, plain: Spelling, delimiter?: string): Inference {
+function inferNumber(
+  profile: Profile,
+  usual: boolean | undefined,
+  plain: Spelling,
+  { delimiter, decimal }: ReadingOptions,
+): Inference {
   const { readings, marked = "" } = profile;
   const isOpen = Boolean(readings & Reading.realWithPoint && readings & Reading.realWithComma);
+  // Where commas part the fields, another column's "1,2" may be a list, which says nothing about this one's points.
+  const isContested = isOpen && usual === true && delimiter === "," && !decimal && marked.includes(".");
   const decimalComma = isOpen ? (usual ?? marked.includes(",")) : !(readings & Reading.realWithPoint);
   const doubt =
-    isOpen && usual === undefined && decimalComma && delimiter !== ";"
-      ? `the comma in ${quoted(marked)} may part decimals or thousands: say which with --decimal comma or --decimal point`
+    isContested || (isOpen && usual === undefined && decimalComma && delimiter !== ";")
+      ? `the ${isContested ? "point" : "comma"} in ${quoted(marked)} may part decimals or thousands: say which with --decimal comma or --decimal point`
       : undefined;
   const isWhole = readings & (decimalComma ? Reading.integerWithComma : Reading.integerWithPoint);
   return { datatype: isWhole ? XSD.integer : XSD.double, spelling: { ...plain, decimalComma, doubt } };

@@ -25,7 +25,7 @@ export function respellerFor(datatype: string, { decimalComma, dayFirst }: Spell
         return value && PLAIN_INTEGER.test(value) ? value : undefined;
       };
     case Kind.decimal:
-      return number;
+      return (text) => number(text)?.replace(/^(-?)(\d)\.?(\d*)e([+-]\d+)$/, withoutExponent);
     case Kind.float:
     case Kind.double:
       return (text) => number(text) ?? (/^-?inf(inity)?$/i.test(text) ? text.replace(/i.*/i, "INF") : undefined);
@@ -44,4 +44,9 @@ export function respellerFor(datatype: string, { decimalComma, dayFirst }: Spell
     default:
       return undefined;
   }
+}
+
+function withoutExponent(_: string, sign: string, first: string, rest: string, exponent: string): string {
+  const power = Number(exponent);
+  return sign + (power < 0 ? `0.${"0".repeat(-power - 1)}${first}${rest}` : first + rest.padEnd(power, "0"));
 }

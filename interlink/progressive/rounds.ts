@@ -3,12 +3,12 @@
 import { writeFileSync } from "node:fs";
 import { IntList, initGeometry } from "../../geometry/index.ts";
 import { workerPartitions } from "../../query/index.ts";
-import { draftOf } from "../../storage/index.ts";
+import { draftOf, placeAmong } from "../../storage/index.ts";
 import { defineTask, runAll } from "../../workers/index.ts";
 import { Candidates } from "../candidates.ts";
 import { affinityOf } from "../jobs.ts";
 import { openMembers, readDoubles } from "../members.ts";
-import { countOf, type Part, placeAmong } from "../parts.ts";
+import { countOf, type Part } from "../parts.ts";
 import type { Criteria } from "../plan.ts";
 import type { RunContext } from "../run-context.ts";
 import { type Findings, uniteFindings, Verifier } from "../verifier.ts";

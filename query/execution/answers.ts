@@ -4,7 +4,6 @@ import type { Quad } from "@rdfjs/types";
 import { factory, XSD } from "../../rdf/index.ts";
 import {
   BLANK_PREFIX,
-  bytesOf,
   cases,
   coalesce,
   list,
@@ -13,6 +12,7 @@ import {
   nodeAsNTriples,
   type Sql,
   sql,
+  textsOf,
   toSql,
 } from "../../storage/index.ts";
 import type { Query } from "../algebra.ts";
@@ -63,11 +63,6 @@ export const termColumns: Columns = (terms) => {
   return columns.length > 0 ? columns.map((column) => sql`(${column})::VARCHAR`) : [toSql(true)];
 };
 
-function textsOf(chunk: DuckDBDataChunk, column: number): string[] {
-  const { bytes, ends } = bytesOf(chunk, column);
-  return Array.from(ends, (end, row) => bytes.toString("utf8", ends[row - 1] ?? 0, end));
-}
-
 function termOf(text: string, type: string): Value | undefined {
   if (type === NODE_TYPE)
     return text.startsWith(BLANK_PREFIX) ? factory.blankNode(text.slice(BLANK_PREFIX.length)) : factory.namedNode(text);
@@ -81,7 +76,7 @@ export function rowsOf(chunk: DuckDBDataChunk, variableCount: number): (Value | 
     textsOf(chunk, at * 2 + 1),
   ]);
   return Array.from({ length: chunk.rowCount }, (_, row) =>
-    columns.map(([texts, types]) => termOf(texts[row], types[row])),
+    columns.map(([texts, types]) => termOf(texts(row), types(row))),
   );
 }
 

@@ -10,7 +10,7 @@ import {
   subquery,
 } from "../../storage/index.ts";
 import type { Execution } from "./execution.ts";
-import { inGraph } from "./updating.ts";
+import { inGraph } from "./graph-condition.ts";
 
 export interface GraphSelection {
   /** One named graph, or with null the default graph, as triples. By default all graphs, as quads. */

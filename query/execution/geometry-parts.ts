@@ -70,9 +70,6 @@ export const prepareBatch = defineTask<ProgramSlice, PartExtent>("query.prepare-
   return { count: batch.keys.length, box, hasEmpty };
 });
 
-/** A longer literal is parsed only on the workers, and reaches their tasks as a batch. */
-export const LONGEST_CONSTANT = 20_000;
-
 const constants = new LRUCache<string, GeometrySet>({ max: 32, dispose: (set) => set.dispose() });
 
 function constantSet({ lex, type }: ConstantPart): GeometrySet {

@@ -1,19 +1,17 @@
-import type { Box } from "../../geometry/index.ts";
+import { boxesMeet } from "../../geometry/index.ts";
 import { boxesInReach } from "../spatial-conditions.ts";
 import type { GeometryPart } from "./geometry-parts.ts";
 import type { JoinJob, PairTest } from "./join-task.ts";
 
 /** A join of fewer geometries than this is over before a second task would have started. */
 const WORTH_SHARING = 5000;
-
-function meet(a: Box, b: Box): boolean {
-  return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
-}
+/** Where both sides are large, partitions differ much in their work, and the last task should be short. */
+const TASKS_A_WORKER = 4;
 
 function canMatch({ box, hasEmpty }: GeometryPart, { box: among, ...other }: GeometryPart, test: PairTest): boolean {
   if ((hasEmpty && other.hasEmpty) || (test.kind === "exceptions" && test.everyPair)) return true;
   if (!box || !among) return false;
-  return (test.kind === "exceptions" ? [box] : boxesInReach(box, test, among)).some((reach) => meet(reach, among));
+  return (test.kind === "exceptions" ? [box] : boxesInReach(box, test, among)).some((reach) => boxesMeet(reach, among));
 }
 
 function countOf(parts: readonly GeometryPart[]): number {
@@ -35,7 +33,8 @@ export function planJoinJobs(
     })
     .filter((job) => job.others.length > 0);
   const isHeavy = countOf(smaller) > 1 && countOf(larger) >= WORTH_SHARING;
-  const shares = isHeavy ? Math.ceil(workers / Math.max(1, jobs.length)) : 1;
+  const tasks = workers > 1 && countOf(smaller) >= WORTH_SHARING ? workers * TASKS_A_WORKER : workers;
+  const shares = isHeavy ? Math.ceil(tasks / Math.max(1, jobs.length)) : 1;
   if (shares === 1) return jobs;
   return jobs.flatMap((job) => sharesOf(job.part, shares).map((part) => ({ ...job, part })));
 }

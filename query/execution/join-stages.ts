@@ -100,14 +100,6 @@ export class JoinStages extends WorkerStages {
     );
   }
 
-  async fewRows<Row>(title: string, query: Sql): Promise<Row[]> {
-    const { found } = await this.setting.log.record(title, query, async () => {
-      const found = await this.setting.session.rows<Row>(query);
-      return { found, rows: found.length };
-    });
-    return found;
-  }
-
   async #join(left: Geometries, right: Geometries, test: PairTest) {
     const { signal, cacheBytes, scratchPath } = this.setting;
     const executor = executorFor(this.setting, left.count + right.count);

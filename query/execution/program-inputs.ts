@@ -1,13 +1,13 @@
 import type { DuckDBDataChunk } from "@duckdb/node-api";
 import { GEO } from "../../rdf/index.ts";
 import {
-  bytesOf,
   doublesOf,
   type GeometryPartition,
   type GeometryPartitions,
   readParquet,
   type Sql,
   sql,
+  textsOf,
   withTaskSession,
 } from "../../storage/index.ts";
 import type { Program } from "../translator/index.ts";
@@ -52,11 +52,6 @@ export async function forEachRow(slice: ProgramSlice, visit: (key: number, input
       });
     }
   });
-}
-
-function textsOf(chunk: DuckDBDataChunk, column: number): (row: number) => string {
-  const { bytes, ends } = bytesOf(chunk, column);
-  return (row) => bytes.toString("utf8", ends[row - 1] ?? 0, ends[row]);
 }
 
 /** A value that repeats the row before is the same object. */

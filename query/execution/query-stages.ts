@@ -59,12 +59,12 @@ export class QueryStages extends JoinStages implements Stages {
     return this.setting.log.record(title, undefined, () => runTimedJoin(this.setting, [left, right], test, gap));
   }
 
-  async iris(title: string, query: Sql): Promise<string[]> {
+  async fewRows<Row>(title: string, query: Sql): Promise<Row[]> {
     const { found } = await this.setting.log.record(title, query, async () => {
-      const found = await this.setting.session.rows<{ iri: string }>(query);
+      const found = await this.setting.session.rows<Row>(query);
       return { found, rows: found.length };
     });
-    return found.map(({ iri }) => iri);
+    return found;
   }
 
   async service(endpoint: string, query: string, silent: boolean): ReturnType<Stages["service"]> {

@@ -1,6 +1,6 @@
 // Reads what a SERVICE answers: SPARQL results in JSON or in XML.
 import { randomBytes } from "node:crypto";
-import { factory, isAbsoluteIri } from "../../rdf/index.ts";
+import { factory, isAbsoluteIri, isLanguageTag } from "../../rdf/index.ts";
 import type { Value } from "../results/index.ts";
 
 export const SERVICE_MEDIA_TYPES = "application/sparql-results+json, application/sparql-results+xml;q=0.9";
@@ -66,7 +66,7 @@ function termOf({ type, value, datatype, "xml:lang": language }: WrittenTerm, sc
   if (type === "bnode") return factory.blankNode(scope + Buffer.from(value).toString("hex"));
   if (type !== "literal" && type !== "typed-literal") throw new Error(`there is a term of type ${type}`);
   if (!language) return factory.literal(value, datatype ? iriOf(datatype) : undefined);
-  if (!/^[a-z]+(-[a-z0-9]+)*$/i.test(language)) throw new Error(`${JSON.stringify(language)} is not a language tag`);
+  if (!isLanguageTag(language)) throw new Error(`${JSON.stringify(language)} is not a language tag`);
   return factory.literal(value, language.toLowerCase());
 }
 

@@ -1,4 +1,5 @@
 // https://www.w3.org/TR/sparql11-update/#formalModel
+
 import { randomBytes } from "node:crypto";
 import { createWriteStream } from "node:fs";
 import { writeFile } from "node:fs/promises";
@@ -10,26 +11,19 @@ import {
   detectTripleFormat,
   type LoadSettings,
   loadSources,
+  type QuadSource,
   rdfSource,
   writeLines,
 } from "../../loader/index.ts";
 import { messageOf, PeriplusError, RDF_FORMATS, rdfFormatOfMediaType, termToNTriples } from "../../rdf/index.ts";
-import {
-  DEFAULT_GRAPH,
-  findNodes,
-  liveTriples,
-  type Sql,
-  sql,
-  subquery,
-  TRUE,
-  type Transaction,
-} from "../../storage/index.ts";
+import { DEFAULT_GRAPH, liveTriples, sql, subquery, TRUE, type Transaction } from "../../storage/index.ts";
 import { freshVariable, iri, type Slot, type Triple, triple, variable } from "../algebra.ts";
 import type { QueryOptions } from "../options.ts";
 import type { GraphName, Modify, Update } from "../syntax/updates.ts";
 import { instantiate, materialise, outputQuery, QUAD_PARTS, storedMatches } from "../translator/index.ts";
 import { lineColumn } from "./answers.ts";
 import type { Execution } from "./execution.ts";
+import { inGraph } from "./graph-condition.ts";
 import { fetchAllowed } from "./remote.ts";
 
 export interface UpdateReport {
@@ -61,12 +55,6 @@ export async function clearGraphs(
   }
   const condition = target === "named" ? sql`g <> ${DEFAULT_GRAPH}` : await inGraph(setting, target.graph);
   return condition ? deleteRows(transaction, session, liveTriples(snapshot, { condition })) : 0;
-}
-
-/** Undefined for a graph whose name the store has never seen. */
-export async function inGraph({ session, snapshot }: Execution["setting"], graph: GraphName): Promise<Sql | undefined> {
-  const id = graph === null ? DEFAULT_GRAPH : (await findNodes(session, snapshot, [graph])).get(graph);
-  return id === undefined ? undefined : sql`g = ${id}`;
 }
 
 /** Applies the operations of one request, each to what the one before has left. */
@@ -148,7 +136,14 @@ export class Updater {
 
   async #insertLines(path: string): Promise<void> {
     const source = await rdfSource({ path, label: "the quads to insert", format: "nq", sharesBlankNodes: true });
-    this.report.inserted += (await loadSources(this.#transaction, [source], this.#loading)).added;
+    await this.#insert(source);
+  }
+
+  async #insert(source: QuadSource): Promise<void> {
+    const { added, geometries } = await loadSources(this.#transaction, [source], this.#loading);
+    this.report.inserted += added;
+    for (const { subject, reason } of geometries.examples)
+      this.#options.onWarning?.(`The geometry of ${subject}: ${reason}`);
   }
 
   async #load(url: string, graph: GraphName): Promise<void> {
@@ -166,7 +161,7 @@ export class Updater {
       rdfFormatOfMediaType(response.headers.get("content-type") ?? "") ?? (await detectTripleFormat(path, url));
     if (!format) throw new PeriplusError("input", `<${url}> is not RDF`);
     const source = await rdfSource({ path, label: url, format, base: url, graph: graph ?? undefined });
-    this.report.inserted += (await loadSources(this.#transaction, [source], this.#loading)).added;
+    await this.#insert(source);
   }
 
   async #clear(target: Parameters<typeof clearGraphs>[2]): Promise<void> {

@@ -2,7 +2,7 @@ import { GeometryPartitions } from "../../storage/index.ts";
 
 let partitions: GeometryPartitions | undefined;
 
-/** This worker's cache. Call it at the start of a task, when nothing of the last one is in use any more. */
+/** This worker's cache. It frees the derived forms of evicted partitions, so no join may be under way. */
 export function workerPartitions(cacheBytes: number): GeometryPartitions {
   partitions ??= new GeometryPartitions(cacheBytes);
   partitions.sweep();

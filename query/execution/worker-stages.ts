@@ -3,10 +3,11 @@
 import { lines, readParquet, type Session, type Snapshot, sql, writeScratchTable } from "../../storage/index.ts";
 import { type Executor, runAll } from "../../workers/index.ts";
 import type { Distribution } from "../options.ts";
+import { LONGEST_CONSTANT } from "../size-limits.ts";
 import type { Thresholds } from "../thresholds.ts";
 import type { Computation, GeometrySource, StageResult } from "../translator/index.ts";
 import { compute } from "./compute-task.ts";
-import { constantPart, type GeometryPart, LONGEST_CONSTANT, prepareBatch } from "./geometry-parts.ts";
+import { constantPart, type GeometryPart, prepareBatch } from "./geometry-parts.ts";
 import type { ProgramSlice, StoredPartition } from "./program-inputs.ts";
 import { lastingMarks, markRows } from "./row-marks.ts";
 import type { StageFacts, StageLog } from "./stage-log.ts";

@@ -1,6 +1,7 @@
 import { createReadStream } from "node:fs";
 import { join } from "node:path";
 import { CRS84, type Geometry, transformVertices } from "../../geometry/index.ts";
+import { PeriplusError } from "../../rdf/index.ts";
 import { Database, list, name, type Sql, sql } from "../../storage/index.ts";
 import { featureOf } from "./plain-values.ts";
 import type { Solutions } from "./solutions.ts";
@@ -17,6 +18,7 @@ const CASTS: Record<ColumnType, Sql> = {
 
 /** The same features as GeoJSON holds, with the geometry as WKB. */
 export async function* writeGeoParquet(solutions: Solutions): AsyncGenerator<Uint8Array> {
+  checkColumnNames(solutions.variables);
   const table = await SpooledTable.create();
   try {
     const sources = new Set<number>();
@@ -32,6 +34,17 @@ export async function* writeGeoParquet(solutions: Solutions): AsyncGenerator<Uin
     yield* createReadStream(path);
   } finally {
     await table.remove();
+  }
+}
+
+function checkColumnNames(variables: readonly string[]): void {
+  for (const variable of variables) {
+    const twin = variables.find((other) => other !== variable && other.toLowerCase() === variable.toLowerCase());
+    if (twin)
+      throw new PeriplusError(
+        "unsupported",
+        `GeoParquet cannot have columns for both ?${variable} and ?${twin}: rename one`,
+      );
   }
 }
 

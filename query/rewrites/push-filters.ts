@@ -10,7 +10,7 @@ import {
 } from "../algebra-walk.ts";
 import { isNearestFilter } from "../distance-measures.ts";
 import { spatialConditionOf } from "../spatial-conditions.ts";
-import { timeGapsOf } from "../value-bounds.ts";
+import { timeGapsOf } from "../time-gaps.ts";
 import { isSettledBy } from "./flatten-joins.ts";
 import { liftBind } from "./lift-bind.ts";
 

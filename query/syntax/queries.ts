@@ -1,7 +1,9 @@
 import type * as Ast from "@traqula/rules-sparql-1-1";
+import { factory } from "../../rdf/index.ts";
 import {
   call,
   type Dataset,
+  type Expression,
   extend,
   freshVariable,
   join,
@@ -15,6 +17,7 @@ import {
   union,
   variable,
 } from "../algebra.ts";
+import { givesSameEveryTime } from "../algebra-walk.ts";
 import type { QueryOptions } from "../options.ts";
 import { convertModifiers } from "./modifiers.ts";
 import { Names } from "./names.ts";
@@ -81,8 +84,10 @@ function describe(resources: readonly Slot[], solutions: Select): { pattern: Ope
   const [resource, subject, predicate, object, from, link, to] = ["r", "s", "p", "o", "from", "p", "to"].map((hint) =>
     variable(freshVariable(hint)),
   );
+  const isSteady = givesSameEveryTime(solutions);
   const each = resources.map((slot) => extend(slot.kind === "variable" ? solutions : join([]), resource.name, slot));
-  const described = select(join([union(each)], [call("bound", resource)]), [resource.name], { distinct: true });
+  const named = isSteady ? union(each) : eachInTurn(solutions, resources, resource.name);
+  const described = select(join([named], [call("bound", resource)]), [resource.name], { distinct: true });
   const step = join([triple(from, link, to)], [call("isblank", to)]);
   const further: Operation = {
     kind: "path",
@@ -91,10 +96,26 @@ function describe(resources: readonly Slot[], solutions: Select): { pattern: Ope
     step,
     from: from.name,
     to: to.name,
-    allowsZero: false,
+    allowsZero: !isSteady,
     repeats: true,
   };
-  const subjects = union([extend(described, subject.name, resource), join([described, further])]);
+  // A path of length zero costs a search of the whole graph, so the solutions are rather found twice where that is safe.
+  const reached = join([described, further]);
+  const subjects = isSteady ? union([extend(described, subject.name, resource), reached]) : reached;
   const template = triple(subject, predicate, object);
   return { pattern: join([select(subjects, [subject.name], { distinct: true }), template]), template: [template] };
+}
+
+/** Binds `name` to each of the resources, and evaluates the solutions only once. */
+function eachInTurn(solutions: Select, resources: readonly Slot[], name: string): Operation {
+  const turn = variable(freshVariable("turn"));
+  const variables = resources.filter(({ kind }) => kind === "variable");
+  const terms = variables.map((_, at) => factory.literal(String(at)));
+  const turns: Operation = { kind: "values", variables: [turn.name], rows: terms.map((term) => [term]) };
+  const choice = variables.reduce<Expression>(
+    (others, slot, at) => call("if", call("=", turn, { kind: "constant", term: terms[at] }), slot, others),
+    variables[0],
+  );
+  const constants = resources.filter(({ kind }) => kind !== "variable").map((slot) => extend(join([]), name, slot));
+  return union([...constants, ...(variables.length > 0 ? [extend(join([solutions, turns]), name, choice)] : [])]);
 }

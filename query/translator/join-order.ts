@@ -3,7 +3,7 @@
 import type { Expression } from "../algebra.ts";
 import { isVolatile, subexpressions, variablesIn } from "../algebra-walk.ts";
 import type { Context } from "./context.ts";
-import { applyFilters, selectivityOf } from "./expressions.ts";
+import { applyFilters, selectivityOf } from "./filters.ts";
 import { geometryFunctionOf } from "./functions/geometry.ts";
 import { innerJoin, joinedRows, type Size } from "./joins.ts";
 import { materialise, paysToFocus, withRanges } from "./materialising.ts";
@@ -126,7 +126,7 @@ export async function finishJoin(context: Context, join: PendingJoin): Promise<R
   return applyCheapFirst(context, joined, join.filters);
 }
 
-export async function applyCheapFirst(
+async function applyCheapFirst(
   context: Context,
   relation: Relation,
   filters: readonly Expression[],

@@ -47,7 +47,7 @@ export function compatible(a: Term, b: Term): Sql {
   return or(not(isBound(a)), not(isBound(b)), sameBound(a, b));
 }
 
-export function sharedVariables(a: Relation, b: Relation): string[] {
+function sharedVariables(a: Relation, b: Relation): string[] {
   return [...a.terms.keys()].filter((variable) => termIn(a, variable).kinds !== 0 && termIn(b, variable).kinds !== 0);
 }
 
@@ -174,5 +174,7 @@ async function splitByBoundness(
     filtered(unbound, not(isBound(termIn(unbound, variable)))),
   );
   const without = { ...rest, terms: new Map([...rest.terms].filter(([name]) => name !== variable)) };
-  return unionOf(context, [await combine(withIt, other), await combine(without, renamed(other, context.names))]);
+  // A subquery might give other solutions the second time.
+  const once = await materialise(context, "Solutions to join with both parts", other);
+  return unionOf(context, [await combine(withIt, once), await combine(without, renamed(once, context.names))]);
 }

@@ -33,10 +33,11 @@ async function endpointsIn(context: Context, known: Relation | undefined, variab
   }
   const endpoints = await decode(context, distinctOn(context.names, known, [variable]), [variable]);
   const text = termIn(endpoints, variable).text ?? NULL;
-  return context.stages.iris(
+  const found = await context.stages.fewRows<{ iri: string }>(
     "Endpoints of a SERVICE",
     sql`SELECT ${text} AS iri FROM ${endpoints.from} WHERE ${text} IS NOT NULL`,
   );
+  return found.map(({ iri }) => iri);
 }
 
 async function callEach(context: Context, service: Service, endpoints: readonly string[]): Promise<Relation> {

@@ -142,8 +142,6 @@ export interface Stages {
   nearest(title: string, origins: Geometries, targets: Geometries, request: NearestRequest): Promise<Pairs>;
   keysOf(title: string, geometries: Geometries, choice: RowChoice): Promise<Keys>;
   fewRows<Row>(title: string, query: Sql): Promise<Row[]>;
-  /** The IRIs that a query's one column lists. */
-  iris(title: string, query: Sql): Promise<string[]>;
   /** When `silent`, a failure gives one empty solution. */
   service(endpoint: string, query: string, silent: boolean): Promise<Map<string, NamedNode | BlankNode | Literal>[]>;
 }

@@ -53,7 +53,7 @@ export function geometryHandle(row: Sql, distinct: number): Term {
 }
 
 /** The graphs that a pattern matches in. "named" is every graph but the default one. */
-export function graphsFor(context: Context, graph: Slot | undefined): readonly number[] | "all" | "named" {
+function graphsFor(context: Context, graph: Slot | undefined): readonly number[] | "all" | "named" {
   const { defaults, named } = context.graphs;
   if (!graph) return defaults;
   if (graph.kind === "variable") return named === "all" ? "named" : named;

@@ -5,7 +5,7 @@ import { NULL, type Sql, sql } from "../../storage/index.ts";
 import { type Expression, freshVariable } from "../algebra.ts";
 import { printExpression } from "../algebra-printer.ts";
 import { spatialConditionOf } from "../spatial-conditions.ts";
-import { timeGapsOf } from "../value-bounds.ts";
+import { timeGapsOf } from "../time-gaps.ts";
 import { ProgramInputs } from "./computing.ts";
 import type { Context } from "./context.ts";
 import { programOf } from "./expressions.ts";

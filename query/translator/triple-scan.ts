@@ -81,7 +81,7 @@ export function subjectsIn({ statistics }: Tables): number {
   return statistics.reduce((sum, part) => sum + part.subjects, 0);
 }
 
-export function idOf(context: Context, slot: Slot): number | undefined {
+function idOf(context: Context, slot: Slot): number | undefined {
   return slot.kind === "constant" && slot.term.termType === "NamedNode" ? context.ids.get(slot.term.value) : undefined;
 }
 
@@ -103,7 +103,7 @@ export function matchesOf(context: Context, scan: Scan, tables = tablesOf(contex
 }
 
 /** The ids that a slot can have, as far as a constant or the solutions so far tell. */
-export function rangesOf(
+function rangesOf(
   context: Context,
   slot: Slot | undefined,
   known: Relation | undefined,

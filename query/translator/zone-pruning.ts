@@ -1,7 +1,8 @@
 // Turns a join's filters on place, time, altitude and numbers into ranges of ids, and passes those on from pattern to
 // pattern. It goes by what each row group really holds, so it is right however the ids were assigned.
+
 import { LRUCache } from "lru-cache";
-import { type Box, GeometryError, indexBox, parseGeometry } from "../../geometry/index.ts";
+import { type Box, boxesMeet, GeometryError, indexBox, parseGeometry } from "../../geometry/index.ts";
 import {
   type IdColumn,
   type IdRange,
@@ -14,6 +15,7 @@ import {
   type Zone,
 } from "../../storage/index.ts";
 import type { Expression } from "../algebra.ts";
+import { LONGEST_CONSTANT } from "../size-limits.ts";
 import { boxesInReach, writtenTestOf } from "../spatial-conditions.ts";
 import { type Bound, boundsOf } from "../value-bounds.ts";
 import type { Context } from "./context.ts";
@@ -24,8 +26,6 @@ import { ONE_SOLUTION, type Relation, termIn, withTerms } from "./relation.ts";
 
 /** Enough for a time to reach from an instant through its feature to the geometry, and a place the other way. */
 const ROUNDS = 4;
-/** A longer literal is parsed only on the workers. */
-const LONGEST_WINDOW = 20_000;
 
 interface Limits {
   bounds: Bound[];
@@ -86,8 +86,7 @@ function meeting(zones: Zone[], column: IdColumn, known: readonly IdRange[] | un
 
 /** An estimate of the share of a zone's rows that are within the limits, which is 0 only if none can be. */
 function shareOf(zone: Zone, { value }: ZonedPattern, { bounds, windows }: Limits): number {
-  const meets = (box: Box) =>
-    zone.box && box[0] <= zone.box[2] && zone.box[0] <= box[2] && box[1] <= zone.box[3] && zone.box[1] <= box[3];
+  const meets = (box: Box) => zone.box && boxesMeet(box, zone.box);
   if (windows.some(({ variable, boxes }) => variable === value && !zone.hasEmpty && !boxes.some(meets))) return 0;
   return bounds.reduce((share, { variable, of, range }) => {
     const held = zone[of];
@@ -140,7 +139,7 @@ function windowsOf(filter: Expression): Limits["windows"] {
     condition?.left.kind === "variable" ? [condition.left, condition.right] : [condition?.right, condition?.left];
   if (!condition || variable?.kind !== "variable" || window?.kind !== "constant") return [];
   const { term } = window;
-  if (term.termType !== "Literal" || term.value.length > LONGEST_WINDOW) return [];
+  if (term.termType !== "Literal" || term.value.length > LONGEST_CONSTANT) return [];
   const key = `${term.datatype.value} ${term.value}`;
   try {
     if (!windowBoxes.has(key)) windowBoxes.set(key, [indexBox(parseGeometry(term.value, term.datatype.value))]);

@@ -9,14 +9,16 @@ import type { JsonText } from "./json-items.ts";
 
 type DocumentLoader = NonNullable<IJsonLdParserOptions["documentLoader"]>;
 
+const NO_FETCHING: DocumentLoader = {
+  load: () => Promise.reject(fault("remote contexts are not fetched; put the context in the document")),
+};
 const LEADING_KEYS = ["@context", "@type", "@id"];
 const UNMAPPED_KEY = /^Invalid predicate IRI: ([^:]*)$/;
 
-/** Turns the parts of one JSON-LD document into quads. They share blank nodes and loaded contexts. */
+/** Turns the parts of one JSON-LD document into quads. They share blank nodes. */
 export class JsonLdConverter {
   private readonly options: ParseOptions;
   private readonly dataFactory = documentFactory();
-  private readonly contexts = new Map<string, Promise<unknown>>();
   private readonly reportedKeys = new Set<string>();
 
   constructor(options: ParseOptions) {
@@ -41,7 +43,7 @@ export class JsonLdConverter {
     const parser = new JsonLdParser({
       dataFactory: this.dataFactory,
       baseIRI: this.options.base,
-      documentLoader: { load: (url) => this.load(url) } as DocumentLoader,
+      documentLoader: NO_FETCHING,
       streamingProfile,
       streamingProfileAllowOutOfOrderPlainType: true,
       strictValues: true,
@@ -65,13 +67,6 @@ export class JsonLdConverter {
       this.reportedKeys.add(key);
     }
     return quads;
-  }
-
-  private async load(url: string): Promise<unknown> {
-    if (!this.options.loadContext) throw fault("remote contexts are not fetched; put the context in the document");
-    const context = this.contexts.get(url) ?? this.options.loadContext(url);
-    this.contexts.set(url, context);
-    return structuredClone(await context);
   }
 
   /** The library gives no position, so this looks for the value that its message names. */

@@ -4,7 +4,7 @@ import { utf16Encoding } from "./encoding.ts";
 
 const HEAD_BYTES = 1 << 16;
 const XML_START = /^<(?:[?!]|[\w:.-]+\s)/;
-const XML_PROLOG = /<!--.*?(?:-->|$)|<\?.*?\?>|<!DOCTYPE[^[>]*(?:\[.*?\]\s*)?>/gs;
+export const XML_PROLOG = /<!--.*?(?:-->|$)|<\?.*?\?>|<!DOCTYPE[^[>]*(?:\[.*?\]\s*)?>/gs;
 const JSON_START = /^(?:\[\s*)*\{\s*"/;
 const GEOJSON_TYPE = /"type"\s*:\s*"(?:Feature|FeatureCollection|GeometryCollection|Topology)"|"coordinates"\s*:/;
 

@@ -11,8 +11,18 @@ const functionsOf = (namespace) =>
 export const geof = functionsOf(GEOF.namespace);
 export const strdf = functionsOf(STRDF.namespace);
 
+const MATRICES = {
+  contains: /^[^F].....FF/,
+  covers: /^(?!FF.FF).{6}FF/,
+  equals: /^[^F].F..FFF/,
+  intersects: /^(?!FF.FF)/,
+  within: /^[^F].F..F/,
+};
+
 export const holds = (predicate, a, b) =>
-  geos().using(a.wkb, (first) => geos().using(b.wkb, (second) => geos().predicate(predicate, first, second)));
+  MATRICES[predicate].test(
+    geos().using(a.wkb, (first) => geos().using(b.wkb, (second) => geos().relate(first, second))),
+  );
 
 export const isValid = ({ wkb }) => geos().using(wkb, (geometry) => geos().isValid(geometry));
 

@@ -106,7 +106,7 @@ describe("index boxes", () => {
       // A vertex of either form of the shape is the hardest case: it only just touches.
       const image = transformGeometry(shape, CRS84);
       const others = [wkt(randomWkt(random, centre, size)), geof.boundary(image), geof.envelope(image)];
-      for (const other of others) {
+      for (const other of others.filter((one) => !geof.isEmpty(one))) {
         if (!holds("intersects", other, image) && !holds("intersects", shape, transformGeometry(other, shape.crs)))
           continue;
         meetings++;

@@ -1,6 +1,6 @@
 import geographiclib from "geographiclib-geodesic";
 import { beforeAll, describe, expect, it } from "vitest";
-import { CRS84, indexBox, initGeometry, metresPerUnit, reachOf, toGeoJson } from "../../geometry/index.ts";
+import { CRS84, indexBox, initGeometry, reachOf, toGeoJson } from "../../geometry/index.ts";
 import { UOM } from "../../rdf/index.ts";
 import { boxesMeet, epsg, geof, holds, isValid, problemOf, randomWkt, relativeError, wkt } from "./calls.ts";
 import { seeded } from "./kernel/seeded.ts";
@@ -83,7 +83,6 @@ describe("distance", () => {
     expect(geof.distance(a, b, qudt("KiloM"))).toBeCloseTo(geof.distance(a, b, UOM.metre) / 1000, 9);
     expect(geof.distance(a, b, UOM.degree)).toBe(5);
     expect(geof.distance(a, b, UOM.radian)).toBeCloseTo((5 * Math.PI) / 180, 12);
-    expect([`${UOM.namespace}mile`, UOM.degree].map(metresPerUnit)).toEqual([1609.344, undefined]);
   });
 
   it("is an error for a bad unit, an empty geometry or an impossible latitude", () => {

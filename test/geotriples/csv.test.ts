@@ -2,6 +2,8 @@ import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
+import { respellerFor } from "../../geotriples/values/respelling.ts";
+import { XSD } from "../../rdf/index.ts";
 import { workbook } from "./file-makers.ts";
 import { featuresIn, featuresOf, fileWith, folderWith, GEO, transformed } from "./transforming.ts";
 
@@ -174,4 +176,24 @@ test("values and ids survive any quoting and any split", async () => {
     }),
     { seed: 1, numRuns: 40 },
   );
+});
+
+test("a comma in another column does not make a point a thousands mark unasked", async () => {
+  const path = fileWith("t.csv", 'name,lines,weight,wkt\na,"1,2",1.250,POINT(1 2)\n');
+  await expect(featuresOf(path)).rejects.toThrow("--decimal");
+  expect((await featuresOf(path, { decimal: "point" }))[0].weight).toBe("1.25");
+});
+
+test("a line that names the separator is no row, also without a header", async () => {
+  expect(await featuresOf(fileWith("t.csv", "sep=;\r\na;POINT(1 2)\r\n"), { headerRow: 0 })).toHaveLength(1);
+});
+
+test("a decimal is written without an exponent", () => {
+  const respell = respellerFor(XSD.decimal, { decimalComma: false, dayFirst: true });
+  expect(["1e-7", "-1.25e-8", "1.5e22", "12e2"].map(respell)).toEqual([
+    "0.0000001",
+    "-0.0000000125",
+    "15000000000000000000000",
+    "1200",
+  ]);
 });

@@ -153,3 +153,23 @@ test.each([
   const doctype = `<!DOCTYPE r [<!ENTITY e SYSTEM "${pathToFileURL(fileWith("other.txt", "other text"))}">]>`;
   await expect(transformed(fileWith(name, doctype + body))).rejects.toThrow(/never resolved/);
 });
+
+test("values beside a list of objects are a feature if they have a place, and otherwise are warned of", async () => {
+  const wells = [{ depth: 1 }, { depth: 2 }];
+  const site = await featuresOf(fileWith("t.json", JSON.stringify({ site: "A", lat: 1.5, lon: 2.5, wells })));
+  expect(site).toContainEqual(expect.objectContaining({ site: "A", wkt: "POINT (2.5 1.5)" }));
+  const lone = await featuresOf(fileWith("t.geojson", JSON.stringify({ ...feature({ n: 1 }, 1), authors: wells })));
+  expect(lone).toContainEqual({ n: "1", wkt: "POINT (1 2)" });
+  const { warnings } = await transformed(
+    fileWith("t.json", JSON.stringify({ page: 3, results: [{ lat: 1, lon: 2 }] })),
+  );
+  expect(warnings).toEqual([expect.stringContaining("left out page")]);
+});
+
+test("a list called properties is a layer, and layers that are not chosen do not matter", async () => {
+  const path = fileWith("t.json", JSON.stringify({ properties: [{ b: 1, a: 2 }], lines: [{ l: 1 }] }));
+  const rows = await featuresOf(path, { layers: ["properties"], lon: "a", lat: "b" });
+  expect(rows.map(({ wkt }) => wkt)).toEqual(["POINT (2 1)"]);
+  await expect(transformed(path, { layers: ["stops"] })).rejects.toThrow("there is properties, lines");
+  await expect(transformed(path, { layers: ["/(/"] })).rejects.toThrow("/(/ is no valid regular expression");
+});

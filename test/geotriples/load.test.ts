@@ -2,6 +2,7 @@ import { execFile } from "node:child_process";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { expect, test } from "vitest";
+import { databaseLabel } from "../../geotriples/index.ts";
 import { generateMapping, Store } from "../../index.ts";
 import { termToNTriples } from "../../rdf/index.ts";
 import { PROGRAM } from "../built-program.ts";
@@ -76,4 +77,12 @@ test("generate_mapping and dump_rdf take the flags of GeoTriples", async () => {
     "<http://www.opengis.net/def/crs/EPSG/0/2100> LINESTRING (0 0, 3 4)",
   ]);
   expect(stdout).toContain("#isSimple");
+});
+
+test.each([
+  "postgresql://db.example/gis?user=me@srv&password=secret&sslrootcert=/etc/ca.pem",
+  "postgresql://me:se?cr/et@db.example/gis?sslmode=require",
+  "jdbc:postgresql://db.example/gis?ssl=true&password=se@cr/et",
+])("%s is named without its secrets", (url) => {
+  expect(databaseLabel(url)).toBe("postgresql://db.example/gis");
 });

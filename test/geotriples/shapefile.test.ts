@@ -115,3 +115,10 @@ test("files of one name get different IRIs, in one run or in two", async () => {
   expect(new Set(apart.map(({ iri }) => iri)).size).toBe(2);
   expect(together.map(({ iri }) => iri)).toEqual(["http://example.com/towns/id/1", "http://example.com/towns-2/id/1"]);
 });
+
+test("memo fields are left out, with a warning", async () => {
+  const files = shapefile("towns", [["NOTE", "M", 10], ...NAME], [[point(1, 2), "0000000007", "A"]]);
+  const { text, warnings } = await transformed(pathTo(files));
+  expect(featuresIn(text).map(({ name, note }) => [name, note])).toEqual([["A", undefined]]);
+  expect(warnings).toContainEqual(expect.stringContaining("left out NOTE"));
+});

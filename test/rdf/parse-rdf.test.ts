@@ -253,16 +253,11 @@ describe("JSON-LD", () => {
     ]);
   });
 
-  test("batches share blank nodes and one load of a remote context", async () => {
+  test("batches share blank nodes", async () => {
     const nodes = Array.from({ length: 600 }, (_, index) => ({ "@id": "_:a", p: `${index}`.padEnd(1000) }));
-    const loaded = [];
-    const loadContext = async (url) => loaded.push(url) && { "@context": { p: "urn:p" } };
-    const quads = await parse(JSON.stringify({ "@context": "http://example.invalid/c", "@graph": nodes }), "jsonld", {
-      loadContext,
-    });
+    const quads = await parse(JSON.stringify({ "@context": { p: "urn:p" }, "@graph": nodes }), "jsonld");
     expect(quads).toHaveLength(600);
     expect(new Set(quads.map((quad) => quad.subject.value + quad.graph.value)).size).toBe(1);
-    expect(loaded).toEqual(["http://example.invalid/c"]);
   });
 
   test("a graph too large to hold streams, and refuses a key that comes too late", async () => {

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { Parser } from "n3";
 import { expect, test } from "vitest";
 import {
   GEO,
@@ -6,7 +7,6 @@ import {
   Kind,
   kindOfDatatype,
   literalValue,
-  parseNTriplesTerm,
   resolveIri,
   STRDF,
   termToNTriples,
@@ -47,28 +47,11 @@ test("a reference that gives no valid IRI resolves to undefined", () => {
 
 test("a term survives its N-Triples form", () => {
   fc.assert(
-    fc.property(fc.oneof(nodes, literals), (term) => parseNTriplesTerm(termToNTriples(term)).equals(term)),
+    fc.property(fc.oneof(nodes, literals), (term) =>
+      new Parser({ blankNodePrefix: "" }).parse(`<urn:s> <urn:p> ${termToNTriples(term)} .`)[0].object.equals(term),
+    ),
     { seed: 2, numRuns: 500 },
   );
-});
-
-test.each([
-  "",
-  "<a>",
-  "<urn:a",
-  "<urn:\\u0020>",
-  '"',
-  '"a\\"',
-  '"a"b"',
-  '"\\ud800"',
-  '"\\x"',
-  '"a"@',
-  '"a"^^b',
-  "_:",
-  "_:a.",
-  "1",
-])("%j is not a term", (text) => {
-  expect(() => parseNTriplesTerm(text)).toThrow("Not an N-Triples term");
 });
 
 test("datatypes have their kinds", () => {

@@ -1,3 +1,6 @@
+import { once } from "node:events";
+import { rmSync } from "node:fs";
+import { request } from "node:http";
 import { afterEach, expect, it } from "vitest";
 import { AS_WRITER, type TestServer, testServer } from "./test-server.ts";
 
@@ -88,4 +91,21 @@ it("lets a response finish when it shuts down", async () => {
   const [body] = await Promise.all([response.json(), server.stopListening()]);
   expect(body.results.bindings).toHaveLength(90_000);
   await expect(server.fetch("/health")).rejects.toThrow();
+});
+
+it("lets others write while an upload stalls", async () => {
+  server = await testServer();
+  const upload = request(`${server.url}/store?graph=urn:slow`, { method: "PUT", headers: AS_WRITER });
+  upload.write("<urn:a> <urn:b> <urn:c> .\n");
+  await server.fetch("/health");
+  expect((await server.post("/sparql", { update: "INSERT DATA { <urn:x> <urn:y> 1 }" }, AS_WRITER)).status).toBe(204);
+  upload.end();
+  const [response] = await once(upload, "response");
+  expect(response.resume().statusCode).toBe(201);
+});
+
+it("still has metrics when the store has gone", async () => {
+  server = await testServer();
+  rmSync(server.store.path, { recursive: true });
+  expect([await gauge("queries_running"), (await server.fetch("/health")).status]).toEqual(["0", 503]);
 });

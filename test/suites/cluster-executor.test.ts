@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { inspect } from "node:util";
 import { afterEach, beforeEach, expect, onTestFinished, test } from "vitest";
 import { freePort, startRedis } from "../../benchmarks/engines/redis.ts";
-import { allowedFolders } from "../../library/worker.ts";
+import { allowedFolders } from "../../library/worker-folders.ts";
 import { connectToCluster, inlineExecutor, joinCluster, LocalPool, runAll } from "../../workers/index.ts";
 import { tasks } from "../workers/sample-worker.js";
 import { startPeriplus } from "./redis.ts";

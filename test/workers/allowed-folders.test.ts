@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { allowedFolders } from "../../library/worker.ts";
+import { allowedFolders } from "../../library/worker-folders.ts";
 import { StoreFolder } from "../../storage/index.ts";
 
 const root = mkdtempSync(join(tmpdir(), "periplus-folders-"));

@@ -7,7 +7,7 @@ import { afterAll, expect, test } from "vitest";
 import { Store } from "../../index.ts";
 import { runLinking } from "../../library/linking.ts";
 import { resolveInputs } from "../../library/load-inputs.ts";
-import { allowedFolders } from "../../library/worker.ts";
+import { allowedFolders } from "../../library/worker-folders.ts";
 import { loadSources } from "../../loader/index.ts";
 import { QueryEngine } from "../../query/index.ts";
 import { dictionaryRows, filesOf, StoreFolder, sql, transact, withTaskSession } from "../../storage/index.ts";

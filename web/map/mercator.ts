@@ -1,5 +1,3 @@
-import type { Box } from "../api/protocol.ts";
-
 const RADIUS = 6_378_137;
 const RADIANS = Math.PI / 180;
 /** Tiles stop at 85°, but polar data goes on. Only the pole itself is infinitely far. */
@@ -16,10 +14,6 @@ export function project([longitude, latitude]: number[]): [number, number] {
 /** Longitudes are not wrapped. */
 export function unproject([x, y]: number[]): [number, number] {
   return [x / RADIUS / RADIANS, Math.atan(Math.sinh(y / RADIUS)) / RADIANS];
-}
-
-export function projectBox([west, south, east, north]: Box): Box {
-  return [...project([west, south]), ...project([east, north])];
 }
 
 /** How far east the copies of the world lie in which something of `box` shows within `view`. */

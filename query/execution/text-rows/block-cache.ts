@@ -42,12 +42,17 @@ const keysOf = (first: number, last = first): IdRange => [first * BLOCK_KEYS, (l
 /** Decoded blocks of the store's tables, as a database's buffer pool holds its pages. It holds no query's result. */
 export class BlockCache {
   readonly capacity: number;
-  readonly #blocks: LRUCache<string, Block>;
+  /** Blocks that were read together share their memory, so they stay and go together. */
+  readonly #runs: LRUCache<string[], true>;
+  readonly #blocks = new Map<string, { block: Block; run: string[] }>();
   readonly #missed = new LRUCache<string, true>({ max: REMEMBERED_MISSES });
 
   constructor(capacity: number) {
     this.capacity = capacity;
-    this.#blocks = new LRUCache({ maxSize: Math.ceil(capacity) });
+    const forget = (_: true, run: string[]) => {
+      for (const key of run) if (this.#blocks.get(key)?.run === run) this.#blocks.delete(key);
+    };
+    this.#runs = new LRUCache({ maxSize: Math.ceil(capacity), dispose: forget });
   }
 
   /** Blocks are worth reading if they pay for themselves in this query, or an earlier one has wanted them too. */
@@ -62,7 +67,9 @@ export class BlockCache {
   async get(lookUp: LookUp, numbers: readonly number[], session: () => Promise<Session>): Promise<Block[]> {
     const blocks: Block[] = [];
     for (const number of numbers) {
-      blocks.push(this.#blocks.get(lookUp.identify(keysOf(number))) ?? (await this.#read(lookUp, number, session)));
+      const known = this.#blocks.get(lookUp.identify(keysOf(number)));
+      if (known) this.#runs.get(known.run);
+      blocks.push(known?.block ?? (await this.#read(lookUp, number, session)));
     }
     return blocks;
   }
@@ -74,12 +81,13 @@ export class BlockCache {
     while (last - first + 1 < MOST_READ_AT_ONCE && isWanted(last + 1)) last++;
     while (last - first + 1 < MOST_READ_AT_ONCE && isWanted(first - 1)) first--;
     const run = await readRun(await session(), lookUp, keysOf(first, last));
-    const size = Math.ceil(sizeOf(run) / (last - first + 1));
     const blockAt = (at: number) => ({
       ...run,
       first: run.first.subarray((at - first) * BLOCK_KEYS, (at - first + 1) * BLOCK_KEYS),
     });
-    for (let at = first; at <= last; at++) this.#blocks.set(lookUp.identify(keysOf(at)), blockAt(at), { size });
+    const keys = Array.from({ length: last - first + 1 }, (_, at) => lookUp.identify(keysOf(first + at)));
+    this.#runs.set(keys, true, { size: sizeOf(run) });
+    if (this.#runs.has(keys)) for (const [at, key] of keys.entries()) this.#blocks.set(key, { block: blockAt(first + at), run: keys });
     return blockAt(number);
   }
 }

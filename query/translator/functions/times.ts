@@ -1,7 +1,7 @@
 // https://www.w3.org/TR/sparql11-query/#func-date-time , and XPath's arithmetic on times and durations.
 import { factory, Kind, XSD } from "../../../rdf/index.ts";
 import { and, type Branch, cases, FALSE, list, NULL, type Sql, sql, toSql, when } from "../../../storage/index.ts";
-import { DIFF_DATE_TIME } from "../../value-bounds.ts";
+import { DIFF_DATE_TIME } from "../../time-gaps.ts";
 import { constantLiteral, DECIMAL, numberTerm, plainTerm, smallInteger, stringTerm } from "../literals.ts";
 import type { Scope } from "../scope.ts";
 import { fieldIf, hasKind, isNull, isPresent, kinds, type Term, TIMES, UNBOUND } from "../term.ts";

@@ -1,3 +1,4 @@
+import { relateJoin, relatePair } from "./matrices.ts";
 import "jsts/org/locationtech/jts/monkey.js";
 import WKTReader from "jsts/org/locationtech/jts/io/WKTReader.js";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -10,8 +11,6 @@ import {
   matrixToString,
   RELATION_FUNCTIONS,
   RELATIONS,
-  relateJoin,
-  relatePair,
   relationOfFunction,
   relationOfProperty,
   SpatialIndex,

@@ -1,9 +1,10 @@
 import { createRequire } from "node:module";
 import { feature } from "topojson-client";
 import { beforeAll, expect, test } from "vitest";
-import { GeometrySet, geos, initGeometry, matrixToString, parseGeometry, relateJoin } from "../../../geometry/index.ts";
+import { GeometrySet, geos, initGeometry, matrixToString, parseGeometry } from "../../../geometry/index.ts";
 import { GEO } from "../../../rdf/index.ts";
 import { gridGeometries, wkt } from "./grid-geometries.ts";
+import { relateJoin } from "./matrices.ts";
 import { seeded } from "./seeded.ts";
 
 beforeAll(initGeometry);

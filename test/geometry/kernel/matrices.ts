@@ -1,0 +1,33 @@
+// Whole matrices from the kernel, found the way in which linking finds them.
+import { GeometryError } from "../../../geometry/index.ts";
+import { isLeftSmaller, visitNearbyRows } from "../../../geometry/kernel/candidates.ts";
+import { matrixOf } from "../../../geometry/kernel/judge.ts";
+import { INTERSECTING } from "../../../geometry/kernel/matrix.ts";
+import { Refiner } from "../../../geometry/kernel/refiner.ts";
+import { Shape } from "../../../geometry/kernel/shape.ts";
+
+const ifIntersecting = (matrix) => ((matrix & INTERSECTING) === 0 ? 0 : matrix);
+
+const judge = {
+  ofPair(a, b) {
+    const image = b.inCrs(a.crs);
+    return a.boxMeets(image) ? ifIntersecting(matrixOf(a, image)) : 0;
+  },
+  ofMatrix: ifIntersecting,
+};
+
+/** Emits each intersecting pair once, with its matrix. */
+export function relateJoin(left, right, emit, onFailure) {
+  const leftDrives = isLeftSmaller(left, right);
+  const refiner = new Refiner(left.set, right.set, leftDrives, judge, { emit, onFailure });
+  const [driver, other] = leftDrives ? [left, right] : [right, left];
+  visitNearbyRows(driver, other, undefined, (row, candidates) => refiner.refine(row, candidates));
+}
+
+export function relatePair(leftSet, leftRow, rightSet, rightRow) {
+  if (!leftSet.hasGeometry(leftRow) || !rightSet.hasGeometry(rightRow)) {
+    throw new GeometryError("operation", `One of rows ${leftRow} and ${rightRow} has no usable geometry`);
+  }
+  const left = leftSet.shape(leftRow, new Shape());
+  return matrixOf(left, rightSet.shape(rightRow, new Shape()).inCrs(left.crs));
+}
