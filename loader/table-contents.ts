@@ -62,8 +62,8 @@ export class TableRows {
   }
 
   /** The row group that starts at this line. They must be asked for in their order. */
-  groupAt(start: number) {
-    const group = new RowGroup(this.rows, this.lines.subarray(start, start + ROW_GROUP_ROWS));
+  groupAt(start: number, end = start + ROW_GROUP_ROWS) {
+    const group = new RowGroup(this.rows, this.lines.subarray(start, end));
     const rid = group.rowIds(this.#nextRid);
     this.zones.push(zoneOf(group, this.#nextRid));
     if (group.geometry) this.boxes.push(group.geometry.boxes);
@@ -85,9 +85,21 @@ export function geometryContents(table: TableRows, systems: readonly string[]): 
   return { columns: GEOMETRY_COLUMNS, groups: tripleGroups(table), keyValues: { geo } };
 }
 
+/** To fetch one text, DuckDB unpacks its whole row group, so long texts such as outlines get fewer rows to a group. */
+const ROW_GROUP_BYTES = 4 * 2 ** 20;
+
+function endOfGroup({ rows: { offsets }, lines }: TableRows, start: number): number {
+  const most = Math.min(lines.length, start + ROW_GROUP_ROWS);
+  let end = start;
+  for (let bytes = 0; end < most && bytes < ROW_GROUP_BYTES; end++)
+    bytes += offsets[lines[end] + 1] - offsets[lines[end]];
+  return end;
+}
+
 function* tripleGroups(table: TableRows): Generator<ColumnGroup> {
-  for (let start = 0; start < table.lines.length; start += ROW_GROUP_ROWS) {
-    const { group, rid } = table.groupAt(start);
+  for (let start = 0, end = 0; start < table.lines.length; start = end) {
+    end = endOfGroup(table, start);
+    const { group, rid } = table.groupAt(start, end);
     const values: ColumnGroup["values"] = {
       rid,
       s: { form: "numbers", numbers: group.subjects },

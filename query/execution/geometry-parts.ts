@@ -100,10 +100,27 @@ export async function openPart(part: GeometryPart, cache: GeometryPartitions): P
     };
   }
   const { set } = await cache.get(part);
-  const mask = sharedOut(maskOf(part, set.rowCount), set.rowCount, part.share);
-  const few = mask && part.count * SPARSE < set.rowCount ? markedRows(mask) : undefined;
-  const keyOf = (row: number) => part.firstRid + row;
-  return { set, rows: mask, few, nodeOf: nodeLookUp(part), keyOf, close: () => {} };
+  const { rows, few, nodeOf } = choiceOf(part, set.rowCount);
+  return { set, rows, few, nodeOf, keyOf: (row) => part.firstRid + row, close: () => {} };
+}
+
+type Choice = Pick<OpenPart, "rows" | "few" | "nodeOf">;
+
+/** A side's tree is kept with its mask, and counts as this many bytes for each row that takes part. */
+const TREE_BYTES_A_ROW = 24;
+
+/** Setting a mask up takes longer than a small search in it, and most are wanted by one task after another. */
+const choices = new LRUCache<string, Choice>({ maxSize: 32 * 2 ** 20 });
+
+function choiceOf(part: GeometryPart & StoredPart, rowCount: number): Choice {
+  const key = JSON.stringify([part.table, part.rows, part.nodes, part.few, part.share]);
+  const known = choices.get(key);
+  if (known) return known;
+  const rows = sharedOut(maskOf(part, rowCount), rowCount, part.share);
+  const few = rows && part.count * SPARSE < rowCount ? markedRows(rows) : undefined;
+  const choice = { rows, few, nodeOf: nodeLookUp(part) };
+  choices.set(key, choice, { size: key.length + rowCount * (part.nodes ? 9 : 1) + part.count * TREE_BYTES_A_ROW });
+  return choice;
 }
 
 function nodeLookUp({ nodes, few }: StoredPart): OpenPart["nodeOf"] {

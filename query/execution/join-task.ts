@@ -79,19 +79,34 @@ function isAtAltitude({ set }: OpenPart, row: number, tests: readonly AltitudeTe
   return true;
 }
 
-function withMatches(part: OpenPart) {
-  return { ...part, matched: Buffer.alloc(part.set.rowCount) };
+/** All zero. Fresh memory takes longer to come by than a small search does. */
+const spareMasks: Buffer[] = [];
+
+function withMatches({ set, rows, few, keyOf, nodeOf, close }: OpenPart) {
+  const spare = spareMasks.pop();
+  return {
+    set,
+    rows,
+    few,
+    keyOf,
+    nodeOf,
+    close,
+    matched: spare && spare.length >= set.rowCount ? spare : Buffer.alloc(set.rowCount),
+  };
 }
 
 class SideSummariser {
   readonly #keys = new KeySummariser();
   readonly #nodes = new IdCover();
 
+  /** Uses the part's matches up. */
   add({ matched, keyOf, nodeOf }: MatchedPart): void {
     for (let row = matched.indexOf(1); row >= 0; row = matched[row + 1] ? row + 1 : matched.indexOf(1, row + 1)) {
       this.#keys.add(keyOf(row));
       if (nodeOf) this.#nodes.add(nodeOf(row) ?? 0);
+      matched[row] = 0;
     }
+    spareMasks.push(matched);
   }
 
   get summary(): KeySummary {
