@@ -87,7 +87,8 @@ export class BlockCache {
     });
     const keys = Array.from({ length: last - first + 1 }, (_, at) => lookUp.identify(keysOf(first + at)));
     this.#runs.set(keys, true, { size: sizeOf(run) });
-    if (this.#runs.has(keys)) for (const [at, key] of keys.entries()) this.#blocks.set(key, { block: blockAt(first + at), run: keys });
+    if (this.#runs.has(keys))
+      for (const [at, key] of keys.entries()) this.#blocks.set(key, { block: blockAt(first + at), run: keys });
     return blockAt(number);
   }
 }
