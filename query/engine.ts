@@ -228,7 +228,7 @@ export class QueryEngine {
     }
     const session = await this.#session(signal);
     const { memory, executor, localPool } = this.#resources;
-    const cacheBytes = (executor.taskMemory ?? memory / executor.concurrency) * 0.2;
+    const cacheBytes = (executor.taskMemory ?? memory / executor.concurrency) * 0.25;
     const places = { storeFolder: this.#folder.path, executor, localPool };
     return new Execution({
       ...places,

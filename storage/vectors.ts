@@ -75,6 +75,18 @@ export function endToEnd<Numbers extends Uint8Array | Uint32Array | Float32Array
   return all;
 }
 
+/** Value `n` of them all is the bytes from `offsets[n]` to `offsets[n + 1]`. */
+export function joinedBytes(parts: readonly PackedBytes[]): { bytes: Uint8Array; offsets: Uint32Array } {
+  const offsets = new Uint32Array(parts.reduce((sum, { ends }) => sum + ends.length, 1));
+  let entry = 0;
+  for (const { ends } of parts) {
+    const start = offsets[entry];
+    for (let row = 0; row < ends.length; row++) offsets[++entry] = start + ends[row];
+  }
+  const pieces = parts.map(({ bytes }) => bytes);
+  return { bytes: endToEnd<Uint8Array>(Uint8Array, pieces), offsets };
+}
+
 /** Gives a function from a row to its text. */
 export function textsOf(chunk: DuckDBDataChunk, column: number): (row: number) => string {
   const { bytes, ends } = bytesOf(chunk, column);

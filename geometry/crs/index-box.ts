@@ -20,7 +20,7 @@ const survey = new WkbSurvey();
  * `transformGeometry` of the second, so do their index boxes. It also holds the geodesics between the vertices, along
  * which distances are measured, so it can be larger than the envelope of a line or a polygon, even in CRS84.
  */
-export function indexBox(geometry: Geometry): Box {
+export function indexBox(geometry: Pick<Geometry, "wkb" | "crs">): Box {
   survey.run(viewOf(geometry.wkb), false);
   return surveyedIndexBox(survey, crsDefinition(geometry.crs));
 }

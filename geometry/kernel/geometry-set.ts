@@ -55,7 +55,7 @@ export class GeometrySet {
     this.wkb = wkb;
   }
 
-  static of(geometries: readonly (Geometry | undefined)[]): GeometrySet {
+  static of(geometries: readonly (Pick<Geometry, "wkb" | "crs"> | undefined)[]): GeometrySet {
     const offsets = new Uint32Array(geometries.length + 1);
     const boxes = new Float64Array(4 * geometries.length).fill(Number.NaN);
     const wkb = new Uint8Array(geometries.reduce((bytes, geometry) => bytes + (geometry?.wkb.length ?? 0), 0));

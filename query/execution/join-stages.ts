@@ -19,9 +19,9 @@ import type { GeometryPart } from "./geometry-parts.ts";
 import { planJoinJobs, planNearestJobs } from "./join-jobs.ts";
 import { listKeys } from "./join-keys-task.ts";
 import { findNearest } from "./join-nearest-task.ts";
-import { joinParts, type PairTest } from "./join-task.ts";
+import { type JoinJob, joinParts, type PairTest } from "./join-task.ts";
 import type { PartedGeometries } from "./stored-sides.ts";
-import { executorFor, WorkerStages } from "./worker-stages.ts";
+import { executorFor, type StageSetting, WorkerStages } from "./worker-stages.ts";
 
 /** Whether a partition has a literal that is no geometry. Files never change. */
 const holdsUnusable = new WeakMap<GeometryFile, boolean>();
@@ -32,6 +32,18 @@ const RETURNED_PAIRS = 8192;
 /** Sends a part to the worker that has it open already. */
 function affinityOf(part: GeometryPart): string {
   return part.kind === "stored" ? `${part.table} ${part.share?.index}` : part.kind === "batch" ? part.path : "";
+}
+
+let ranBackwards = true;
+
+/**
+ * In a store that the workers cannot keep open, each join goes through the partitions the other way than the last, and
+ * so starts with those that still are. Going the same way again would find none.
+ */
+function runsBackwards({ snapshot, cacheBytes }: StageSetting): boolean {
+  if (snapshot.geometryFiles().reduce((sum, { bytes }) => sum + bytes, 0) < cacheBytes) return false;
+  ranBackwards = !ranBackwards;
+  return ranBackwards;
 }
 
 export class JoinStages extends WorkerStages {
@@ -105,7 +117,7 @@ export class JoinStages extends WorkerStages {
     const executor = executorFor(this.setting, left.count + right.count);
     const altitudes = [left, right].map((side) => side.altitudes ?? []);
     const [lefts, rights] = [this.#partsOf(left), this.#partsOf(right)];
-    const withNodes = [...lefts, ...rights].some((part) => part.kind === "stored" && (part.nodes ?? part.few?.nodes));
+    const withNodes = [...lefts, ...rights].some((part) => part.kind === "stored" && part.marks?.nodes);
     const planned = planJoinJobs(lefts, rights, test, executor.concurrency);
     const common = {
       test,
@@ -115,7 +127,10 @@ export class JoinStages extends WorkerStages {
       mostReturned: Math.floor(RETURNED_PAIRS / planned.length),
     };
     const jobs = planned.map((job) => ({ ...job, ...common, output: scratchPath() }));
-    const outcomes = await runAll(executor, joinParts, jobs, { signal, affinityOf: ({ part }) => affinityOf(part) });
+    const isBackwards = runsBackwards(this.setting);
+    const turned = <Item>(items: Item[]) => (isBackwards ? items.toReversed() : items);
+    const options = { signal, affinityOf: ({ part }: JoinJob) => affinityOf(part) };
+    const outcomes = turned(await runAll(executor, joinParts, turned(jobs), options));
     const probed = Math.round(jobs.reduce((sum, job) => sum + job.others.length / (job.part.share?.of ?? 1), 0));
     const notes = [`Probes R-trees in ${probed} of ${lefts.length * rights.length} pairs of partitions`];
     return new FoundPairs({ jobs, outcomes, counts: [left.count, right.count], notes, scratchPath });

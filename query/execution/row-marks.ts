@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { doublesOf, type GeometryFile, type Session, type Snapshot, type Sql } from "../../storage/index.ts";
 import type { GeometrySource, Listing } from "../translator/index.ts";
@@ -9,13 +10,14 @@ interface FileMask {
   nodes?: Float64Array;
 }
 
-/** The rows in ascending order, and their ids in the second column. */
-export interface FewRows {
-  rows: number[];
-  nodes?: number[];
+export interface FileMarks {
+  /** Workers keep what they derive from the marks under this. */
+  id: string;
+  /** Those that take part, in ascending order. */
+  rows: Uint32Array;
+  /** Their ids in the second column. */
+  nodes?: Float64Array;
 }
-
-export type FileMarks = { count: number } & (FileMask | { few: FewRows });
 
 export interface RowMarks {
   listing: Listing;
@@ -31,8 +33,6 @@ export interface RowMarks {
 const [TAKEN, REJECTED, REPEATED] = [1, 2, 4];
 const MOST_LISTED = 20_000;
 const BYTES_A_LISTED_ROW = 64;
-/** So many rows of a file travel within a task sooner than their mask is written and read. */
-const FEW_ROWS = 2048;
 /** A generous guess at the size of a listing. */
 const BYTES_A_LISTING = 64 * 1024;
 
@@ -72,28 +72,21 @@ export async function markRows(
   );
   const files = new Map([...marker.byPath].map(([path, file]) => [path, settled(file)]));
   const bytes = [...files.values()].reduce(
-    (sum, file) => sum + bytesOf(file),
+    (sum, { rows, nodes }) => sum + rows.byteLength + (nodes?.byteLength ?? 0),
     BYTES_A_LISTING + (listed?.length ?? 0) * BYTES_A_LISTED_ROW,
   );
   return { listing, files, isEachListedOnce, listed, bytes };
 }
 
 function settled({ mask, nodes }: FileMask): FileMarks {
-  const count = keepTaken(mask);
-  if (count > FEW_ROWS) return { count, mask, nodes };
-  const rows = markedRows(mask);
-  return { count, few: { rows, nodes: nodes && rows.map((row) => nodes[row]) } };
-}
-
-function bytesOf(marks: FileMarks): number {
-  return "few" in marks ? marks.count * 16 : marks.mask.length + (marks.nodes?.byteLength ?? 0);
-}
-
-export function markedRows(mask: Uint8Array): number[] {
-  const bytes = Buffer.from(mask.buffer, mask.byteOffset, mask.length);
-  const rows: number[] = [];
-  for (let row = bytes.indexOf(1); row >= 0; row = bytes.indexOf(1, row + 1)) rows.push(row);
-  return rows;
+  const rows = new Uint32Array(keepTaken(mask));
+  const taken = nodes && new Float64Array(rows.length);
+  for (let row = 0, at = 0; at < rows.length; row++) {
+    if (mask[row] === 0) continue;
+    if (taken) taken[at] = nodes[row];
+    rows[at++] = row;
+  }
+  return { id: randomUUID(), rows, nodes: taken };
 }
 
 /** Notes each row's verdict in the mask of the file that holds it. */

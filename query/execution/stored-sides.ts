@@ -1,5 +1,4 @@
 // The sides of spatial joins whose geometries lie in the store.
-import { writeFileSync } from "node:fs";
 import {
   type GeometryFile,
   type IdRange,
@@ -11,7 +10,8 @@ import {
 import type { Geometries, GeometrySource, StageResult } from "../translator/index.ts";
 import type { GeometryPart } from "./geometry-parts.ts";
 import type { StoredPartition } from "./program-inputs.ts";
-import type { FileMarks, RowMarks } from "./row-marks.ts";
+import type { RowMarks } from "./row-marks.ts";
+import { marksForTasks } from "./task-marks.ts";
 
 type ScratchPath = () => string;
 
@@ -47,7 +47,7 @@ export function indexedSide(
     const wanted = ranges?.map(([first, last]): IdRange => [first - file.rids[0], last - file.rids[0]]);
     const runs = wanted ? intersectRanges(own, wanted) : own;
     const count = runs.reduce((sum, [first, last]) => sum + last - first + 1, 0);
-    return { ...storedPart(snapshot, file, count), rows: count < file.rows ? runs : undefined };
+    return { ...storedPart(snapshot, file, count), runs: count < file.rows ? runs : undefined };
   });
   return sideOfParts(parts, 0);
 }
@@ -55,7 +55,7 @@ export function indexedSide(
 export function markedSide(snapshot: Snapshot, { files, bytes }: RowMarks): PartedGeometries {
   const met = snapshot.geometryFiles().flatMap((file) => {
     const marks = files.get(file.path);
-    return marks && marks.count > 0 ? [{ part: storedPart(snapshot, file, marks.count), marks }] : [];
+    return marks?.rows.length ? [{ part: storedPart(snapshot, file, marks.rows.length), marks }] : [];
   });
   const written = new WeakMap<ScratchPath, GeometryPart[]>();
   return {
@@ -65,22 +65,12 @@ export function markedSide(snapshot: Snapshot, { files, bytes }: RowMarks): Part
     ),
     partsIn(scratchPath) {
       const parts =
-        written.get(scratchPath) ?? met.map(({ part, marks }) => ({ ...part, ...forTasks(marks, scratchPath) }));
+        written.get(scratchPath) ??
+        met.map(({ part, marks }) => ({ ...part, marks: marksForTasks(marks, scratchPath) }));
       written.set(scratchPath, parts);
       return parts;
     },
   };
-}
-
-function forTasks(marks: FileMarks, scratchPath: ScratchPath) {
-  if ("few" in marks) return { few: marks.few };
-  const asFile = (contents: Uint8Array | Float64Array) => {
-    const path = scratchPath();
-    writeFileSync(path, contents);
-    return path;
-  };
-  const { mask, count, nodes } = marks;
-  return { rows: count < mask.length ? asFile(mask) : undefined, nodes: nodes && asFile(nodes) };
 }
 
 export function listedAsTable(rows: readonly number[][], path: string): StageResult {

@@ -5,6 +5,7 @@ import {
   doublesOf,
   endToEnd,
   type IdRange,
+  joinedBytes,
   meetsAny,
   type PackedBytes,
   type Session,
@@ -119,14 +120,8 @@ async function readRun(session: Session, lookUp: LookUp, keys: IdRange): Promise
 }
 
 function joinedTexts(parts: readonly PackedBytes[]): BlockTexts {
-  const offsets = new Uint32Array(parts.reduce((sum, { ends }) => sum + ends.length, 1));
-  let entry = 0;
-  for (const { ends } of parts) {
-    const start = offsets[entry];
-    for (let row = 0; row < ends.length; row++) offsets[++entry] = start + ends[row];
-  }
-  const bytes = parts.map((part) => part.bytes);
-  return { view: viewOf(endToEnd<Uint8Array>(Uint8Array, bytes)), offsets };
+  const { bytes, offsets } = joinedBytes(parts);
+  return { view: viewOf(bytes), offsets };
 }
 
 function chained(keys: Float64Array, [firstKey, lastKey]: IdRange): Pick<Block, "first" | "next"> {
