@@ -18,25 +18,47 @@ function countOf(parts: readonly GeometryPart[]): number {
   return parts.reduce((sum, part) => sum + part.count, 0);
 }
 
-/** A job for each part of the larger side, with the other side's parts whose boxes are in reach of it. */
+interface Meeting {
+  part: GeometryPart;
+  others: GeometryPart[];
+}
+
+/** Pairs each part of the larger side with the other side's parts whose boxes are in reach of it. */
 export function planJoinJobs(
   left: readonly GeometryPart[],
   right: readonly GeometryPart[],
   test: PairTest,
   workers: number,
-) {
+): Pick<JoinJob, "pairings" | "partIsLeft" | "others">[] {
   const partIsLeft = countOf(left) >= countOf(right);
   const [larger, smaller] = partIsLeft ? [left, right] : [right, left];
-  const jobs = larger
-    .map((part): Pick<JoinJob, "part" | "partIsLeft" | "others"> => {
-      return { part, partIsLeft, others: smaller.filter((other) => canMatch(other, part, test)) };
-    })
-    .filter((job) => job.others.length > 0);
-  const isHeavy = countOf(smaller) > 1 && countOf(larger) >= WORTH_SHARING;
-  const tasks = workers > 1 && countOf(smaller) >= WORTH_SHARING ? workers * TASKS_A_WORKER : workers;
-  const shares = isHeavy ? Math.ceil(tasks / Math.max(1, jobs.length)) : 1;
-  if (shares === 1) return jobs;
-  return jobs.flatMap((job) => sharesOf(job.part, shares).map((part) => ({ ...job, part })));
+  const meetings = larger
+    .map((part) => ({ part, others: smaller.filter((other) => canMatch(other, part, test)) }))
+    .filter(({ others }) => others.length > 0);
+  const groups =
+    countOf(larger) < WORTH_SHARING ? bundled(meetings, workers) : spread(meetings, countOf(smaller), workers);
+  return groups.map((group) => {
+    const others = [...new Set(group.flatMap((meeting) => meeting.others))];
+    const places = new Map(others.map((other, at) => [other, at]));
+    const pairings = group.map(({ part, others }) => ({ part, others: others.map((other) => places.get(other) ?? 0) }));
+    return { pairings, partIsLeft, others };
+  });
+}
+
+/** Sending a task takes longer than joining a few geometries, so each worker gets one, with neighbouring parts. */
+function bundled(meetings: readonly Meeting[], workers: number): Meeting[][] {
+  const size = Math.ceil(meetings.length / workers);
+  const count = Math.ceil(meetings.length / Math.max(1, size));
+  return Array.from({ length: count }, (_, at) => meetings.slice(at * size, (at + 1) * size));
+}
+
+/** A task for each part, or for each share of one where the parts are too few to go round. */
+function spread(meetings: readonly Meeting[], otherCount: number, workers: number): Meeting[][] {
+  const tasks = workers > 1 && otherCount >= WORTH_SHARING ? workers * TASKS_A_WORKER : workers;
+  const shares = otherCount > 1 ? Math.ceil(tasks / Math.max(1, meetings.length)) : 1;
+  return meetings.flatMap(({ part, others }) =>
+    (shares > 1 ? sharesOf(part, shares) : [part]).map((share) => [{ part: share, others }]),
+  );
 }
 
 /** The origins of each job of a nearest-neighbour join. */

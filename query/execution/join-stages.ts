@@ -129,9 +129,13 @@ export class JoinStages extends WorkerStages {
     const jobs = planned.map((job) => ({ ...job, ...common, output: scratchPath() }));
     const isBackwards = runsBackwards(this.setting);
     const turned = <Item>(items: Item[]) => (isBackwards ? items.toReversed() : items);
-    const options = { signal, affinityOf: ({ part }: JoinJob) => affinityOf(part) };
+    const options = { signal, affinityOf: ({ pairings }: JoinJob) => affinityOf(pairings[0].part) };
     const outcomes = turned(await runAll(executor, joinParts, turned(jobs), options));
-    const probed = Math.round(jobs.reduce((sum, job) => sum + job.others.length / (job.part.share?.of ?? 1), 0));
+    const probed = Math.round(
+      jobs
+        .flatMap((job) => job.pairings)
+        .reduce((sum, { part, others }) => sum + others.length / (part.share?.of ?? 1), 0),
+    );
     const notes = [`Probes R-trees in ${probed} of ${lefts.length * rights.length} pairs of partitions`];
     return new FoundPairs({ jobs, outcomes, counts: [left.count, right.count], notes, scratchPath });
   }

@@ -16,10 +16,16 @@ import { workerPartitions } from "./worker-geometries.ts";
 /** Which pairs to find: those that pass a test, or those that an anti-join on it must leave out. */
 export type PairTest = SpatialTest | { kind: "exceptions"; test: TopologicalTest; everyPair: boolean };
 
-export interface JoinJob extends PairDestination {
-  /** One part of one side, and the parts of the other side that can meet it. */
+/** One part of one side, and the places among the job's `others` of the parts that can meet it. */
+export interface Pairing {
   part: GeometryPart;
+  others: number[];
+}
+
+export interface JoinJob extends PairDestination {
+  pairings: Pairing[];
   partIsLeft: boolean;
+  /** Parts of the other side. */
   others: GeometryPart[];
   test: PairTest;
   /** For the left geometry of a pair, and for the right. */
@@ -30,21 +36,23 @@ export interface JoinJob extends PairDestination {
 /** Writes the keys of the pairs that it finds. A geometry lies in one part only, so no pair is found twice. */
 export const joinParts = defineTask<JoinJob, JoinOutcome>("query.join", async ({ test, ...job }) => {
   await initGeometry();
-  const cache = workerPartitions(job.cacheBytes);
   const file = new PairOutput(job);
-  const own = withMatches(await openPart(job.part, cache));
   const [ownKeys, otherKeys] = [new SideSummariser(), new SideSummariser()];
-  for (const part of job.others) {
-    const other = withMatches(await openPart(part, cache));
-    const [left, right] = job.partIsLeft ? [own, other] : [other, own];
-    const emit = pairWriter(file, left, right, job.altitudes);
-    if (test.kind === "exceptions") exceptionJoin(left, right, test, emit);
-    else spatialJoin(left, right, test, emit);
-    otherKeys.add(other);
-    other.close();
+  for (const pairing of job.pairings) {
+    const cache = workerPartitions(job.cacheBytes);
+    const own = withMatches(await openPart(pairing.part, cache));
+    for (const at of pairing.others) {
+      const other = withMatches(await openPart(job.others[at], cache));
+      const [left, right] = job.partIsLeft ? [own, other] : [other, own];
+      const emit = pairWriter(file, left, right, job.altitudes);
+      if (test.kind === "exceptions") exceptionJoin(left, right, test, emit);
+      else spatialJoin(left, right, test, emit);
+      otherKeys.add(other);
+      other.close();
+    }
+    ownKeys.add(own);
+    own.close();
   }
-  ownKeys.add(own);
-  own.close();
   const [left, right] = job.partIsLeft ? [ownKeys, otherKeys] : [otherKeys, ownKeys];
   return file.close(left.summary, right.summary);
 });

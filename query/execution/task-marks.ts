@@ -2,8 +2,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import type { FileMarks } from "./row-marks.ts";
 
-/** The numbers themselves, or the file that holds them. */
-type Numbers = number[] | string;
+/** In the alphabet for URLs, since a worker would take a text that starts with a slash for a path. */
+type Numbers = { base64: string } | { path: string };
 
 export interface TaskMarks {
   id: string;
@@ -12,23 +12,21 @@ export interface TaskMarks {
 }
 
 /** So many numbers travel within a task sooner than their file is written. */
-const FEW_NUMBERS = 512;
+const FEW_NUMBERS = 2048;
 
 export function marksForTasks({ id, rows, nodes }: FileMarks, scratchPath: () => string): TaskMarks {
   const sent = (numbers: Uint32Array | Float64Array): Numbers => {
-    if (numbers.length <= FEW_NUMBERS) return Array.from(numbers);
+    const bytes = Buffer.from(numbers.buffer, numbers.byteOffset, numbers.byteLength);
+    if (numbers.length <= FEW_NUMBERS) return { base64: bytes.toString("base64url") };
     const path = scratchPath();
-    writeFileSync(path, numbers);
-    return path;
+    writeFileSync(path, bytes);
+    return { path };
   };
   return { id, rows: sent(rows), nodes: nodes && sent(nodes) };
 }
 
 export function receivedMarks({ id, rows, nodes }: TaskMarks): FileMarks {
-  const contentsOf = (path: string) => new Uint8Array(readFileSync(path)).buffer;
-  return {
-    id,
-    rows: typeof rows === "string" ? new Uint32Array(contentsOf(rows)) : Uint32Array.from(rows),
-    nodes: typeof nodes === "string" ? new Float64Array(contentsOf(nodes)) : nodes && Float64Array.from(nodes),
-  };
+  const memoryOf = (numbers: Numbers) =>
+    new Uint8Array("path" in numbers ? readFileSync(numbers.path) : Buffer.from(numbers.base64, "base64url")).buffer;
+  return { id, rows: new Uint32Array(memoryOf(rows)), nodes: nodes && new Float64Array(memoryOf(nodes)) };
 }
