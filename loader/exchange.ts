@@ -77,6 +77,16 @@ export interface Place {
 /** Small, because a row group is the least that a part can read of another's file. */
 const EXCHANGED_GROUP_ROWS = 16_384;
 
+/** For so few receivers, a pass over the rows for each is quicker than a sort. */
+const MOST_PASSES = 3;
+
+function byReceiver(rows: Sql, to: Sql, parts: number): Sql {
+  const addressed = sql`SELECT *, (${to})::INTEGER AS receiver FROM ${subquery(rows)}`;
+  if (parts > MOST_PASSES) return sql`${addressed} ORDER BY receiver`;
+  const passes = Array.from({ length: parts }, (_, part) => sql`FROM ${subquery(addressed)} WHERE receiver = ${part}`);
+  return passes.reduce((all, pass) => sql`${all} UNION ALL ${pass}`);
+}
+
 /** Each part writes one file for each label, in the order of the receivers, who skip the row groups of the others. */
 export class FileExchange implements Exchange {
   readonly session: Session;
@@ -100,7 +110,7 @@ export class FileExchange implements Exchange {
   }
 
   async keep(label: string, rows: Sql, to?: Sql): Promise<void> {
-    const addressed = to ? sql`SELECT *, (${to})::INTEGER AS receiver FROM ${subquery(rows)} ORDER BY receiver` : rows;
+    const addressed = to ? byReceiver(rows, to, this.parts) : rows;
     await writeOnce(this.#path(label, this.part), (draft) =>
       writeScratchTable(this.session, draft, addressed, EXCHANGED_GROUP_ROWS),
     );

@@ -28,6 +28,9 @@ const GRACE_MS = 250;
  */
 const ENGINE_FLAGS = ["--initial-old-space-size=192", "--single-threaded-gc"];
 
+/** Has glibc ask for huge pages. Taking new buffers from the system in small ones is a sixth of the time of a load. */
+const ALLOCATOR_SETTINGS = { GLIBC_TUNABLES: "glibc.malloc.hugetlb=1" };
+
 /**
  * Runs tasks in child processes, one at a time in each. Unlike a thread, a process can be stopped in the middle of
  * native code. Workers start on demand, and idle ones do not keep the program alive.
@@ -93,6 +96,7 @@ export class LocalPool implements Executor {
   #start(): Worker {
     const child = fork(this.#script, {
       execArgv: [...moduleLoaderFlags(), ...ENGINE_FLAGS],
+      env: { ...ALLOCATOR_SETTINGS, ...process.env },
       stdio: ["ignore", "ignore", "inherit", "ipc"],
     });
     const worker: Worker = { process: child, affinities: new LRUCache({ max: 256 }) };
