@@ -74,7 +74,9 @@ it("completes names, marks an error in place, remembers queries and cancels one"
   ]) {
     await editor.press("Control+A");
     await editor.pressSequentially(typed);
-    await page.getByRole("option", { name: offered }).click();
+    // The list for the letter before stays in view, but takes no click, until the new one is there.
+    const list = page.locator(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled)");
+    await list.getByRole("option", { name: offered }).click();
     expect(await editor.textContent()).toMatch(new RegExp(`^PREFIX \\w+: <[^>]+>${offered}`));
   }
   await bench.run("SELECT * {\n  ?s nowhere:p ?o }");
