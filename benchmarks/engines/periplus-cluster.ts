@@ -17,7 +17,7 @@ export interface Usage {
 export async function startCluster(count: number) {
   const redis = await startRedis();
   const cli = fileURLToPath(new URL("../../cli/periplus.cjs", import.meta.url));
-  const flags = ["--cluster", redis.url, "--workers", "1", "--memory", "4GB", "--store", benchPath()];
+  const flags = ["--cluster", redis.url, "--workers", "1", "--memory", "1GB", "--store", benchPath()];
   const workers = Array.from(
     { length: count },
     () => new StartedProcess(process.execPath, [...process.execArgv, cli, "worker", ...flags]),

@@ -10,10 +10,8 @@ import type { Findings } from "../report/findings.ts";
 import { count, duration, figure, size } from "../report/units.ts";
 import { PREFIXES } from "./spine-questions.ts";
 
-/** Of the spine's data: about 3 M triples. */
-const SHARE = 0.3;
-/** Of that, for a first round that starts the processes and does not count. */
-const WARM_UP_SHARE = 0.2;
+/** Of the spine's data, for a first round that starts the processes and does not count. */
+const WARM_UP_SHARE = 0.06;
 const PROJECTED_WORKERS = [8, 44];
 
 function nearbyCounts(type: string, metres: number) {
@@ -30,17 +28,27 @@ function roadLinks(within: string, type?: string) {
   return async (store: Store) => (await store.link({ ...sides, within })).counts;
 }
 
-/** In the order in which they run on a new store. Each gives what the set-ups must agree on. */
-const WORKS: Record<string, (store: Store, dataset: Dataset) => Promise<unknown>> = {
-  Load: async (store, { file }) => (await store.load(file)).totalTriples,
-  "Light join": nearbyCounts("Place", 15_000),
-  "Heavy join": nearbyCounts("Road", 50_000),
-  "Heavy link": roadLinks("60km"),
-  "Light link": roadLinks("5km", "Parcel"),
-};
+/** Gives what the set-ups must agree on. */
+type Work = (store: Store, dataset: Dataset) => Promise<unknown>;
+
+const load: Work = async (store, { file }) => (await store.load(file)).totalTriples;
+
+/** The works of a series run in this order on a new store, with that share of the spine's data. */
+const SERIES: { share: number; works: Record<string, Work> }[] = [
+  { share: 1, works: { "Heavy load": load } },
+  {
+    share: 0.3,
+    works: {
+      "Light load": load,
+      "Light join": nearbyCounts("Place", 15_000),
+      "Heavy join": nearbyCounts("Road", 50_000),
+      "Heavy link": roadLinks("60km"),
+      "Light link": roadLinks("5km", "Parcel"),
+    },
+  },
+];
 /** The light works show where a cluster stops paying. */
-const TARGETED = ["Load", "Heavy join", "Heavy link"];
-const NAMES = Object.keys(WORKS);
+const TARGETED = ["Heavy load", "Heavy join", "Heavy link"];
 
 interface Outcome {
   ms: number;
@@ -56,15 +64,21 @@ interface SetUp {
   meter: Meter;
 }
 
-/** By work, the outcome of each set-up. */
-type Round = Outcome[][];
+/** The places of the set-ups in a list of outcomes. */
+const [ONE, TWO, LOCAL, TWINS] = [0, 1, 2, 3];
+
+interface Measured {
+  name: string;
+  dataset: Dataset;
+  /** By round, the outcome of each set-up. */
+  rounds: Outcome[][];
+}
 
 const unmetered: Meter = async (work) => ({ value: await work() });
 
 export async function cluster(bench: Bench): Promise<void> {
   const { findings } = bench;
   const datasetOf = (share: number) => spineDataset(Number((bench.scale * share).toPrecision(6)));
-  const dataset = await datasetOf(SHARE);
   const [single, twin, pair] = [
     bench.using(await startCluster(1)),
     bench.using(await startCluster(1)),
@@ -77,43 +91,43 @@ export async function cluster(bench: Bench): Promise<void> {
     // Two clusters that share nothing but the machine show the most that a second worker can gain on it.
     { stores: [{ cluster: single.url }, { cluster: twin.url }], meter: unmetered },
   ];
-  await runRound(findings, await datasetOf(SHARE * WARM_UP_SHARE), setUps, 0);
-  const rounds: Round[] = [];
-  while (rounds.length < bench.runs) {
-    progress(`Round ${rounds.length + 1}`);
-    rounds.push(await runRound(findings, dataset, setUps, rounds.length));
-  }
-  const [one, two, local] = setUps.map((_, setUp) =>
-    NAMES.map((_, at) => rounds.map((round) => round[at][setUp]).sort((a, b) => a.ms - b.ms)[rounds.length >> 1]),
-  );
-  const rows = NAMES.map((name, at) => {
-    const ratios = (a: number, b: number) => rounds.map((round) => round[at][a].ms / round[at][b].ms);
-    const [gains, ceilings] = [ratios(0, 1), ratios(0, 3).map((ratio) => 2 * ratio)];
-    if (TARGETED.includes(name)) {
-      findings.atLeast(`${name}, speed of two workers against one`, median(gains), 1.7);
-      findings.atMost(`${name}, time of two workers against the local pool`, median(ratios(1, 2)), 1.3);
+  const measured: Measured[] = [];
+  for (const { share, works } of SERIES) {
+    await runRound(findings, works, await datasetOf(WARM_UP_SHARE), setUps, 0);
+    const dataset = await datasetOf(share);
+    const rounds: Outcome[][][] = [];
+    while (rounds.length < bench.runs) {
+      progress(`Round ${rounds.length + 1}`);
+      rounds.push(await runRound(findings, works, dataset, setUps, rounds.length));
     }
-    const times = [one, two, local].map((outcomes) => duration(outcomes[at].ms));
-    return [name, ...times, ...[gains, ceilings].map((all) => all.map((ratio) => `${figure(ratio)}×`).join(", "))];
-  });
-  findings.table(
-    `Times on ${count(dataset.triples)} triples, ${size(dataset.bytes)} of N-Triples`,
-    ["Work", "One worker", "Two workers", "Local pool of two", "Two against one, by round", "The machine's ceiling"],
-    rows,
-  );
-  reportCosts(findings, one, two);
-  reportProjection(findings, dataset, one, two);
+    measured.push(...Object.keys(works).map((name, at) => ({ name, dataset, rounds: rounds.map((all) => all[at]) })));
+  }
+  const targeted = measured.filter(({ name }) => TARGETED.includes(name));
+  reportTargets(findings, targeted);
+  reportTimes(findings, measured);
+  reportCosts(findings, measured);
+  reportTasks(findings, targeted);
+  reportProjection(findings, targeted);
 }
 
-/** The set-ups take turns at each work, from another one each round, so that changes in the machine's speed meet all alike. */
-async function runRound(findings: Findings, dataset: Dataset, setUps: readonly SetUp[], first: number): Promise<Round> {
+/**
+ * By work, the outcome of each set-up. They take turns at each work, from another one each round, so that changes in the
+ * machine's speed meet all alike.
+ */
+async function runRound(
+  findings: Findings,
+  works: Record<string, Work>,
+  dataset: Dataset,
+  setUps: readonly SetUp[],
+  first: number,
+): Promise<Outcome[][]> {
   mkdirSync(benchPath("stores"), { recursive: true });
   const open = (options: StoreOptions) =>
     Store.open(mkdtempSync(benchPath("stores", "cluster-")), { ...options, create: true });
   const stores = await Promise.all(setUps.map((setUp) => Promise.all(setUp.stores.map(open))));
   try {
-    const round: Round = [];
-    for (const [name, work] of Object.entries(WORKS)) {
+    const round: Outcome[][] = [];
+    for (const [name, work] of Object.entries(works)) {
       const outcomes: Outcome[] = [];
       for (const turn of setUps.keys()) {
         const at = (first + turn) % setUps.length;
@@ -145,35 +159,88 @@ function serialMs({ ms, usage }: Outcome): number {
   return Math.max(0, ms - taskMs(usage?.tasks));
 }
 
-function reportCosts(findings: Findings, one: Outcome[], two: Outcome[]): void {
+function medianOutcome({ rounds }: Measured, setUp: number): Outcome {
+  return rounds.map((round) => round[setUp]).sort((a, b) => a.ms - b.ms)[rounds.length >> 1];
+}
+
+function timeRatios({ rounds }: Measured, setUp: number, against: number): number[] {
+  return rounds.map((round) => round[setUp].ms / round[against].ms);
+}
+
+function reportTargets(findings: Findings, works: Measured[]): void {
+  for (const work of works) {
+    findings.atLeast(`${work.name}, speed of two workers against one`, median(timeRatios(work, ONE, TWO)), 1.7);
+    findings.atMost(
+      `${work.name}, time of two workers against the local pool`,
+      median(timeRatios(work, TWO, LOCAL)),
+      1.3,
+    );
+  }
+}
+
+function reportTimes(findings: Findings, works: Measured[]): void {
+  const listed = (ratios: number[]) => ratios.map((ratio) => `${figure(ratio)}×`).join(", ");
+  findings.table(
+    "Times",
+    [
+      "Work",
+      "Triples",
+      "One worker",
+      "Two workers",
+      "Local pool of two",
+      "Two against one, by round",
+      "The machine's ceiling",
+    ],
+    works.map((work) => [
+      work.name,
+      count(work.dataset.triples),
+      ...[ONE, TWO, LOCAL].map((setUp) => duration(medianOutcome(work, setUp).ms)),
+      listed(timeRatios(work, ONE, TWO)),
+      listed(timeRatios(work, ONE, TWINS).map((ratio) => 2 * ratio)),
+    ]),
+  );
+}
+
+function reportCosts(findings: Findings, works: Measured[]): void {
   findings.table(
     "Where the time and the bytes go",
     ["Work", "Coordinator's share with one worker", "Files written by two workers", "Through Redis"],
-    NAMES.map((name, at) => [
-      name,
-      `${figure((100 * serialMs(one[at])) / one[at].ms)}%`,
-      ...[two[at].usage?.fileBytes, two[at].usage?.redisBytes].map((bytes) => size(bytes ?? Number.NaN)),
-    ]),
+    works.map((work) => {
+      const [one, { usage }] = [medianOutcome(work, ONE), medianOutcome(work, TWO)];
+      const sizes = [usage?.fileBytes, usage?.redisBytes].map((bytes) => size(bytes ?? Number.NaN));
+      return [work.name, `${figure((100 * serialMs(one)) / one.ms)}%`, ...sizes];
+    }),
   );
-  const rows = TARGETED.flatMap((work) => {
-    const tasks = two[NAMES.indexOf(work)].usage?.tasks ?? [];
+}
+
+function reportTasks(findings: Findings, works: Measured[]): void {
+  const rows = works.flatMap((work) => {
+    const tasks = medianOutcome(work, TWO).usage?.tasks ?? [];
     return [...new Set(tasks.map(({ name }) => name))].map((name) => {
       const runs = tasks.filter((task) => task.name === name);
-      return [`${work}: ${name}`, count(runs.length), duration(taskMs(runs) / runs.length), duration(taskMs(runs))];
+      return [
+        `${work.name}: ${name}`,
+        count(runs.length),
+        duration(taskMs(runs) / runs.length),
+        duration(taskMs(runs)),
+      ];
     });
   });
   findings.table("Tasks on two workers", ["Task", "Count", "Mean", "Total"], rows);
 }
 
-function reportProjection(findings: Findings, dataset: Dataset, one: Outcome[], two: Outcome[]): void {
-  const factors = { "500 M triples": 500e6 / dataset.triples, "1 TB of N-Triples": 1e12 / dataset.bytes };
+function reportProjection(findings: Findings, works: Measured[]): void {
+  const factors: Record<string, (dataset: Dataset) => number> = {
+    "500 M triples": ({ triples }) => 500e6 / triples,
+    "1 TB of N-Triples": ({ bytes }) => 1e12 / bytes,
+  };
   const minutes = (ms: number) => `${figure(ms / 60_000)} min`;
-  const rows = Object.entries(factors).flatMap(([label, factor]) =>
-    TARGETED.map((name) => {
-      const at = NAMES.indexOf(name);
-      const [serial, parallel] = [serialMs(one[at]) * factor, taskMs(two[at].usage?.tasks) * factor];
+  const rows = Object.entries(factors).flatMap(([label, factorOf]) =>
+    works.map((work) => {
+      const [factor, { usage }] = [factorOf(work.dataset), medianOutcome(work, TWO)];
+      const [serial, parallel] = [serialMs(medianOutcome(work, ONE)) * factor, taskMs(usage?.tasks) * factor];
       const times = PROJECTED_WORKERS.map((workers) => minutes(serial + parallel / workers));
-      return [`${name}, ${label}`, ...times, minutes(serial), size((two[at].usage?.fileBytes ?? Number.NaN) * factor)];
+      return [`${work.name}, ${label}`, ...times, minutes(serial), size((usage?.fileBytes ?? Number.NaN) * factor)];
     }),
   );
   const columns = PROJECTED_WORKERS.map((workers) => `${workers} workers`);
