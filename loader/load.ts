@@ -89,8 +89,11 @@ class SegmentBuilder {
     const starts = partitionStarts(weights, partitionBytes(this.#settings, totalBytes));
     const routings = chunks.map((chunk, at) => ({ chunk, chunkNumber: at, mappingPath: mappingPaths[at], starts }));
     const routed = (await this.#runPhase("routing", routeChunk, routings)).flat();
-    await Promise.all(chunks.flatMap((chunk) => [chunk.rows.path, chunk.nodes, chunk.edges]).map((path) => rm(path)));
-    const partitions = await this.#runPhase("writing", writePartition, this.#partitionJobs(segment, starts, routed));
+    // The workers do not wait for the removal, which only frees the disk sooner than that of the whole scratch folder.
+    const spent = chunks.flatMap((chunk) => [chunk.rows.path, chunk.nodes, chunk.edges]);
+    const removal = Promise.allSettled(spent.map((path) => rm(path)));
+    const writing = this.#runPhase("writing", writePartition, this.#partitionJobs(segment, starts, routed));
+    const partitions = await writing.finally(() => removal);
     const filled: Segment = {
       ...segment,
       ...nodes,

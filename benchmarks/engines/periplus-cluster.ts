@@ -13,15 +13,18 @@ export interface Usage {
   redisBytes: number;
 }
 
-/** A Redis and `periplus worker` processes that each run one single-threaded task at a time. */
-export async function startCluster(count: number) {
+/** Left free, a lone worker's helper threads would use the idle core, and it would be more than single-threaded. */
+function startOnCore(core: number, args: string[]): StartedProcess {
+  if (process.platform !== "linux") return new StartedProcess(process.execPath, args);
+  return new StartedProcess("taskset", ["--cpu-list", String(core), process.execPath, ...args]);
+}
+
+/** A Redis, and on each of these cores a `periplus worker` that runs one single-threaded task at a time. */
+export async function startCluster(cores: number[]) {
   const redis = await startRedis();
   const cli = fileURLToPath(new URL("../../cli/periplus.cjs", import.meta.url));
   const flags = ["--cluster", redis.url, "--workers", "1", "--memory", "1GB", "--store", benchPath()];
-  const workers = Array.from(
-    { length: count },
-    () => new StartedProcess(process.execPath, [...process.execArgv, cli, "worker", ...flags]),
-  );
+  const workers = cores.map((core) => startOnCore(core, [...process.execArgv, cli, "worker", ...flags]));
   const stopAll = () => Promise.all(workers.map((worker) => worker.kill())).then(redis.stop);
   await Promise.all(workers.map((worker) => worker.prints(/Working for/))).catch(async (error) => {
     await stopAll();

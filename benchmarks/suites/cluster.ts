@@ -80,9 +80,9 @@ export async function cluster(bench: Bench): Promise<void> {
   const { findings } = bench;
   const datasetOf = (share: number) => spineDataset(Number((bench.scale * share).toPrecision(6)));
   const [single, twin, pair] = [
-    bench.using(await startCluster(1)),
-    bench.using(await startCluster(1)),
-    bench.using(await startCluster(2)),
+    bench.using(await startCluster([0])),
+    bench.using(await startCluster([1])),
+    bench.using(await startCluster([0, 1])),
   ];
   const setUps: SetUp[] = [
     { stores: [{ cluster: single.url }], meter: single.metered },
