@@ -1,23 +1,20 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { spineDataset } from "../data/spine.ts";
 import { Periplus } from "../engines/periplus.ts";
 import { startServer } from "../engines/periplus-server.ts";
+import type { ProberApi } from "../engines/prober-process.ts";
 import { answerOf } from "../harness/answer.ts";
+import { repeatFor, request } from "../harness/clients.ts";
 import { withPeakMemory } from "../harness/peak-memory.ts";
+import { Remote, scriptPath } from "../harness/remote.ts";
 import { type Bench, progress } from "../harness/suite.ts";
-import { quantile, timed } from "../harness/timing.ts";
+import { quantile } from "../harness/timing.ts";
 import { count, duration, size } from "../report/units.ts";
 import { labelledSelection, PREFIXES, pairs } from "./spine-questions.ts";
 
 const CLIENTS = 16;
 const DURATION = 15_000;
 const HEALTH_PAUSE = 50;
-const REQUEST_LIMIT = 120_000;
-
-interface Tally {
-  times: number[];
-  errors: string[];
-}
+const PROBER_WARM_UP = 500;
 
 export async function concurrency(bench: Bench): Promise<void> {
   const { findings, scale } = bench;
@@ -27,15 +24,18 @@ export async function concurrency(bench: Bench): Promise<void> {
   const heavy = await checkedRequest(origin, pairs("Heavy join", "Place", "Intersects", "Country").sparql);
   const small: (() => Promise<void>)[] = [];
   for (const query of smallQueries(scale)) small.push(await checkedRequest(origin, query));
+  const prober = bench.using(new Remote<ProberApi>(scriptPath("../engines/prober-process", import.meta.url)));
+  const askForHealth = (ms: number) => prober.call("probe", `${origin}/health`, ms, HEALTH_PAUSE);
+  await askForHealth(PROBER_WARM_UP);
 
   progress(`${CLIENTS} clients beside a heavy join`);
-  const end = performance.now() + DURATION * Math.min(1, Math.max(scale, 0.1));
+  const ms = DURATION * Math.min(1, Math.max(scale, 0.1));
   let turn = 0;
   const { value: tallies, peak } = await withPeakMemory(pid, () =>
     Promise.all([
-      repeatUntil(end, 1, heavy),
-      repeatUntil(end, CLIENTS, () => small[turn++ % small.length]()),
-      repeatUntil(end, 1, async () => (await request(`${origin}/health`)).arrayBuffer(), HEALTH_PAUSE),
+      repeatFor(ms, 1, heavy),
+      repeatFor(ms, CLIENTS, () => small[turn++ % small.length]()),
+      askForHealth(ms),
     ]),
   );
 
@@ -79,25 +79,4 @@ async function checkedRequest(origin: string, query: string): Promise<() => Prom
   return async () => {
     if ((await ask()).digest !== expected.digest) throw new Error(`The answer changed under load: ${query}`);
   };
-}
-
-async function request(url: string, options: RequestInit = {}): Promise<Response> {
-  const response = await fetch(url, { ...options, signal: AbortSignal.timeout(REQUEST_LIMIT) });
-  if (!response.ok) throw new Error(`${url} answered ${response.status}: ${await response.text()}`);
-  return response;
-}
-
-async function repeatUntil(end: number, clients: number, send: () => Promise<unknown>, pause = 0): Promise<Tally> {
-  const tally: Tally = { times: [], errors: [] };
-  const client = async () => {
-    while (performance.now() < end) {
-      await timed(send).then(
-        ({ ms }) => tally.times.push(ms),
-        (error) => tally.errors.push(String(error)),
-      );
-      await sleep(pause);
-    }
-  };
-  await Promise.all(Array.from({ length: clients }, client));
-  return tally;
 }
