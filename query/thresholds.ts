@@ -7,6 +7,8 @@ export const THRESHOLDS = {
   /** DuckDB itself passes this many join keys on to a scan, though it then still opens every file. */
   keysPassedOn: 50,
   manyFiles: 24,
+  /** Collecting a node of the result, so that the dictionary is read only once, costs as much as reading this many. */
+  entriesANode: 6,
   /** From this many rows on, the nodes of a result are written from cached blocks of the dictionary. */
   manyNodeRows: 200,
   /** A side of a spatial join with this many geometries has its features marked, though the index alone would do. */

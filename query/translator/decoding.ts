@@ -4,14 +4,18 @@ import {
   dictionaryRows,
   type IdRange,
   idsIn,
+  list,
+  mergeRanges,
+  NULL,
   type Sql,
   sql,
   subquery,
 } from "../../storage/index.ts";
 import type { Context } from "./context.ts";
 import { noted } from "./distribution/steps.ts";
-import { paysToFocus, withRanges } from "./materialising.ts";
-import { binding, type Relation, termIn } from "./relation.ts";
+import { materialise, paysToFocus, withRanges } from "./materialising.ts";
+import { binding, type Relation, termIn, withTerms } from "./relation.ts";
+import { storedNode } from "./stored-terms.ts";
 import { NODES, type Term } from "./term.ts";
 
 export function needsDecoding(term: Term): boolean {
@@ -58,12 +62,57 @@ export function decodedBy(term: Term, text: Sql): Term {
 export async function decode(context: Context, given: Relation, variables: readonly string[]): Promise<Relation> {
   const wanted = variables.filter((variable) => needsDecoding(termIn(given, variable)));
   let relation = wanted.length > 0 ? await focusOnDictionary(context, given, wanted) : given;
+  const stored = wanted.filter((variable) => !termIn(relation, variable).foreign);
+  if (paysToReadOnce(context, relation, stored)) relation = await materialise(context, "Solutions to decode", relation);
+  // Now their number is known, which may be far from the estimate.
+  const entries = paysToReadOnce(context, relation, stored) ? await entriesOf(context, relation, stored) : undefined;
   for (const variable of relation.rows > 0 ? wanted : []) {
     const text = context.names.next(`${variable.split(".")[0]}_text`);
     const term = decodedBy(termIn(relation, variable), text);
-    relation = binding(withText(context, relation, variable, text), context.names, [[variable, term]]);
+    const joined =
+      entries && stored.includes(variable)
+        ? withTextFrom(context, entries, relation, variable, text)
+        : withText(context, relation, variable, text);
+    relation = binding(joined, context.names, [[variable, term]]);
   }
   return relation;
+}
+
+const ENTRY = "entry";
+
+function rangesOf({ snapshot }: Context, relation: Relation, variables: readonly string[]): readonly IdRange[] {
+  return mergeRanges(variables.flatMap((variable) => termIn(relation, variable).ranges ?? [[0, snapshot.nextId]]));
+}
+
+/** Each variable would read the same part of a dictionary that is much larger than the solutions. */
+function paysToReadOnce(context: Context, relation: Relation, variables: readonly string[]): boolean {
+  const { largeTable, entriesANode } = context.thresholds;
+  if (relation.rows === 0 || variables.length < 2) return false;
+  const apart = variables.reduce((sum, variable) => sum + idsIn(rangesOf(context, relation, [variable])), 0);
+  const saved = apart - idsIn(rangesOf(context, relation, variables));
+  return saved >= Math.max(largeTable, relation.rows * variables.length * entriesANode);
+}
+
+/** A table with the id and the text of every node that the variables hold, as the variable `ENTRY`. */
+async function entriesOf(context: Context, solutions: Relation, variables: readonly string[]): Promise<Relation> {
+  const [id, text] = [context.names.next(ENTRY), context.names.next(ENTRY)];
+  const ids = list(variables.map((variable) => termIn(solutions, variable).id ?? NULL));
+  const node = storedNode(context, id, { ranges: rangesOf(context, solutions, variables) });
+  const nodes = await materialise(context, "Nodes to decode", {
+    from: subquery(sql`SELECT DISTINCT unnest([${ids}]::BIGINT[]) AS ${id} FROM ${solutions.from}`),
+    terms: new Map([[ENTRY, node]]),
+    rows: solutions.rows,
+  });
+  const decoded = withTerms(withText(context, nodes, ENTRY, text), [[ENTRY, decodedBy(node, text)]]);
+  return materialise(context, "Their texts, in one reading of the dictionary", decoded);
+}
+
+function withTextFrom(context: Context, entries: Relation, relation: Relation, variable: string, text: Sql): Relation {
+  const [entry, id] = [termIn(entries, ENTRY), context.names.next(ENTRY)];
+  const table = subquery(
+    sql`SELECT ${entry.id ?? NULL} AS ${id}, ${entry.text ?? NULL} AS ${text} FROM ${entries.from}`,
+  );
+  return lookUp(relation, table, entries.rows, sql`${id} = ${termIn(relation, variable).id ?? NULL}`);
 }
 
 /** Adds the column `id`, with the ids of those of the variable's computed nodes that the dictionary has. */

@@ -13,7 +13,7 @@ const ROUNDS = 4;
 /** A larger answer takes long to compare and tells no more. */
 const MOST_SOLUTIONS = 3000;
 
-const AS_IF_LARGE = { largeTable: 0, keysPassedOn: 0, manyComparisons: 0 };
+const AS_IF_LARGE = { largeTable: 0, keysPassedOn: 0, manyComparisons: 0, entriesANode: 0 };
 const SETTINGS = [
   {},
   { optimisations: { planner: false } },
