@@ -10,7 +10,7 @@ import {
   type PackedBytes,
   type Session,
 } from "../../../storage/index.ts";
-import type { LookUp } from "../../translator/index.ts";
+import type { LookUp, TextRequest } from "../../translator/index.ts";
 
 /** About two row groups of a table, since features and their geometries take turns in the order of ids. */
 export const BLOCK_KEYS = 32_768;
@@ -34,8 +34,8 @@ export interface Block {
 
 /** One statement reads up to this many neighbours, as setting it up takes longer than reading one. */
 const MOST_READ_AT_ONCE = 8;
-/** Reading a block costs about as much as SQL spends on this many solutions. */
-const SOLUTIONS_A_BLOCK = 2000;
+/** A block has the text of every key, and SQL makes only those of the solutions. With fewer than this, SQL is quicker. */
+const SOLUTIONS_A_BLOCK = BLOCK_KEYS;
 const REMEMBERED_MISSES = 50_000;
 
 const keysOf = (first: number, last = first): IdRange => [first * BLOCK_KEYS, (last + 1) * BLOCK_KEYS - 1];
@@ -56,12 +56,19 @@ export class BlockCache {
     this.#runs = new LRUCache({ maxSize: Math.ceil(capacity), dispose: forget });
   }
 
-  /** Blocks are worth reading if they pay for themselves in this query, or an earlier one has wanted them too. */
-  admits(lookUps: readonly LookUp[], solutions: number): boolean {
-    const wanted = lookUps.flatMap((lookUp) => blocksIn(lookUp.expected).map((at) => lookUp.identify(keysOf(at))));
-    const unheard = [...new Set(wanted)].filter((block) => !this.#blocks.has(block) && !this.#missed.has(block));
-    for (const block of unheard) this.#missed.set(block, true);
-    return unheard.length * SOLUTIONS_A_BLOCK <= solutions;
+  /** For one query. Blocks are worth reading if they pay for themselves in it, or an earlier one has wanted them too. */
+  admission(): TextRequest["admits"] {
+    const ownMisses = new Set<string>();
+    const isUnheard = (block: string) => !this.#blocks.has(block) && (ownMisses.has(block) || !this.#missed.has(block));
+    return (lookUps, solutions) => {
+      const wanted = lookUps.flatMap((lookUp) => blocksIn(lookUp.expected).map((at) => lookUp.identify(keysOf(at))));
+      const unheard = [...new Set(wanted)].filter(isUnheard);
+      for (const block of unheard) {
+        ownMisses.add(block);
+        this.#missed.set(block, true);
+      }
+      return unheard.length * SOLUTIONS_A_BLOCK <= solutions;
+    };
   }
 
   /** `session` is called only if a block has to be read. */

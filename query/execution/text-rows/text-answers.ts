@@ -46,7 +46,7 @@ export class TextAnswers {
   async *rows(execution: Execution, { query, identity, format, syntax }: TextQuestion): AsyncGenerator<PackedBytes> {
     const { session, snapshot, signal, options } = execution.setting;
     const cache = this.#blocks;
-    const admits = cache.admits.bind(cache);
+    const admits = cache.admission();
     const request = syntax && { variables: outputVariables(query), syntax, capacity: cache.capacity, admits };
     const setting = { cache, signal, openSession: () => this.#openSession(signal) };
     const key = identity + JSON.stringify([syntax?.format, { ...options, signal: undefined }]);

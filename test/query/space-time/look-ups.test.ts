@@ -117,3 +117,15 @@ test("solutions without variables stay well-formed when they are asked for again
     expect(JSON.parse(text).results.bindings).toHaveLength(600);
   }
 });
+
+test("a query that is asked once reads no block, however its patterns are planned", async () => {
+  const store = await openTestStore();
+  const places = Array.from({ length: 3000 }, (_, id) => `${locate({ x: 5, y: 50, z: 0 }, id)} :p${id} :speed 1 .`);
+  await store.load({ data: prologue + places.join("\n"), format: "ttl" });
+  const reads = vi.spyOn(BlockCache.prototype, "get");
+  const query = `SELECT ?p ${where("?p :speed ?speed FILTER(?speed > 0)")}`;
+  const first = await textOf(store, query, "csv");
+  expect(reads).not.toHaveBeenCalled();
+  expect(await textOf(store, query, "csv")).toBe(first);
+  expect(reads).toHaveBeenCalled();
+});
