@@ -29,7 +29,7 @@ export interface Repeats {
   settles?: boolean;
 }
 
-/** Slow queries vary little: warm runs end after this many milliseconds, and a very slow query has none. */
+/** Slow queries vary little: warm runs end after this many milliseconds, and a very slow query has none unless it settles. */
 const REPEAT_BUDGET = 3000;
 const TOO_SLOW_TO_REPEAT = 15_000;
 
@@ -76,7 +76,7 @@ export async function measure(run: Runner, { runs, limit, settles }: Repeats): P
     const first = await run(true);
     if (!first?.answer) return { status: "timed out", limit };
     const times: number[] = [];
-    const repeats = first.ms < TOO_SLOW_TO_REPEAT ? runs : 0;
+    const repeats = settles || first.ms < TOO_SLOW_TO_REPEAT ? runs : 0;
     const second = settles && repeats > 0 ? await run(true) : first;
     if (second && second.answer?.digest !== first.answer.digest) throw new Error("The second run gave another answer");
     for (let spent = 0; times.length < repeats && spent < REPEAT_BUDGET; ) {
