@@ -52,13 +52,14 @@ function bundled(meetings: readonly Meeting[], workers: number): Meeting[][] {
   return Array.from({ length: count }, (_, at) => meetings.slice(at * size, (at + 1) * size));
 }
 
-/** A task for each part, or for each share of one where the parts are too few to go round. */
+/** A task for each part, or for each share of one that is more than a task's even part of the whole. */
 function spread(meetings: readonly Meeting[], otherCount: number, workers: number): Meeting[][] {
   const tasks = workers > 1 && otherCount >= WORTH_SHARING ? workers * TASKS_A_WORKER : workers;
-  const shares = otherCount > 1 ? Math.ceil(tasks / Math.max(1, meetings.length)) : 1;
-  return meetings.flatMap(({ part, others }) =>
-    (shares > 1 ? sharesOf(part, shares) : [part]).map((share) => [{ part: share, others }]),
-  );
+  const total = countOf(meetings.map(({ part }) => part));
+  return meetings.flatMap(({ part, others }) => {
+    const shares = otherCount > 1 ? Math.ceil((tasks * part.count) / total) : 1;
+    return (shares > 1 ? sharesOf(part, shares) : [part]).map((share) => [{ part: share, others }]);
+  });
 }
 
 /** The origins of each job of a nearest-neighbour join. */
