@@ -51,7 +51,7 @@ export async function link(bench: Bench): Promise<void> {
   const results = [];
   for (const workload of WORKLOADS) results.push(await compare(bench, engines, workload));
   const leads = results.map(({ ours, theirs }) => theirs / ours);
-  findings.atLeast(`Speed against PostGIS: geometric mean of ${leads.length} runs`, geometricMean(leads), 3);
+  findings.atLeast(`Speed against PostGIS: geometric mean of ${leads.length} runs`, geometricMean(leads), 5);
   findings.atLeast("Speed against PostGIS: the worst run", Math.min(...leads), 1);
   const title = "All relations, with write-back";
   findings.table(
