@@ -23,6 +23,15 @@ export const RADIANS = Math.PI / 180;
 /** Roughly the length of a degree of arc on the Earth, for tolerances. */
 export const METRES_PER_DEGREE = 111_320;
 
+/** In degrees, about a metre. World maps often overshoot a pole or the antimeridian by a rounding error. */
+export const OVERSHOOT = 1e-5;
+
+/** A latitude that overshoots a pole is that pole. One that is further off stays as it is. */
+export function withoutOvershoot(latitude: number): number {
+  const excess = Math.abs(latitude) - 90;
+  return excess > 0 && excess <= OVERSHOOT ? 90 * Math.sign(latitude) : latitude;
+}
+
 /** The index box of every empty geometry: far away, so that empties meet only each other. */
 export const EMPTY_BOX: Readonly<Box> = [1e30, 1e30, 1e30, 1e30];
 

@@ -1,4 +1,4 @@
-import { type Box, RADIANS } from "./geometry.ts";
+import { type Box, RADIANS, withoutOvershoot } from "./geometry.ts";
 import { hasLength, isSmallSimpleRing } from "./quick-validity.ts";
 import { LINE_STRING, MULTI_POLYGON, POINT, POLYGON } from "./shape.ts";
 import { HEADER_BYTES, ORDINATES, viewOf } from "./wkb.ts";
@@ -73,7 +73,7 @@ export class WkbSurvey {
       if (y > top) top = y;
       // Only an edge that runs nearly east-west can peak between its ends.
       if (Math.abs(y - lastY) < (x - lastX) * (x - lastX) * RADIANS) {
-        this.includePeak(lastY, y, x - lastX);
+        this.includePeak(withoutOvershoot(lastY), withoutOvershoot(y), x - lastX);
         if (Math.abs(x - lastX) > 180) crossings++;
       }
       lastX = x;
@@ -104,7 +104,7 @@ export class WkbSurvey {
 
   /** Coordinates beyond the poles have no geodesics, so their box is just their envelope. */
   private spanGeodesics(): void {
-    const onEarth = this.ymin >= -90 && this.ymax <= 90;
+    const onEarth = withoutOvershoot(this.ymin) >= -90 && withoutOvershoot(this.ymax) <= 90;
     this.west = onEarth && this.crossesAntimeridian ? Math.min(this.xmin, -180) : this.xmin;
     this.east = onEarth && this.crossesAntimeridian ? Math.max(this.xmax, 180) : this.xmax;
     this.south = onEarth ? Math.min(this.ymin, this.lowestPeak) : this.ymin;

@@ -1,4 +1,4 @@
-import { type Box, CRS84, GeometryError } from "../geometry.ts";
+import { type Box, CRS84, GeometryError, withoutOvershoot } from "../geometry.ts";
 import { canonicalCrs, EPSG_PREFIX, OGC_SYSTEMS, unknownCrs } from "./crs-names.ts";
 import { type RegistryEntry, registryEntry, supplement } from "./registry-files.ts";
 
@@ -64,7 +64,7 @@ export function sameCoordinates(crsA: string, crsB: string): boolean {
 /** Says so if a geometry that spans these values of y has an impossible latitude. */
 export function latitudeFault(crs: CrsDefinition, ymin: number, ymax: number): string | undefined {
   const furthest = -ymin > ymax ? ymin : ymax;
-  if (!crs.geographic || Math.abs(furthest) * crs.unit <= 90) return undefined;
+  if (!crs.geographic || withoutOvershoot(Math.abs(furthest) * crs.unit) <= 90) return undefined;
   return `Latitude ${furthest} lies beyond the poles in <${crs.iri}>`;
 }
 

@@ -1,4 +1,4 @@
-import { GeometryError, METRES_PER_DEGREE, RADIANS } from "../geometry.ts";
+import { GeometryError, METRES_PER_DEGREE, RADIANS, withoutOvershoot } from "../geometry.ts";
 import {
   COLLECTION,
   collection,
@@ -115,7 +115,8 @@ export class Reprojection {
   }
 
   private map(source: Position): Mapped {
-    const [longitude, latitude] = this.from.toCrs84(source[0], source[1]);
+    const [longitude, given] = this.from.toCrs84(source[0], source[1]);
+    const latitude = withoutOvershoot(given);
     if (!(Math.abs(latitude) <= 90)) throw this.outOfRange();
     const image: Position = this.to.fromCrs84(longitude, latitude);
     if (Number.isNaN(image[0]) || !this.comesBack(image, longitude, latitude)) throw this.outOfRange();

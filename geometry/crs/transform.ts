@@ -1,4 +1,4 @@
-import { type Box, CRS84, type Geometry, GeometryError } from "../geometry.ts";
+import { type Box, CRS84, type Geometry, GeometryError, OVERSHOOT } from "../geometry.ts";
 import { overlayShapes } from "../overlay.ts";
 import { collectionOf, gather, primitivesOf, rectangle, type Shape } from "../shape.ts";
 import { decodeWkb, encodeWkb, layoutOf } from "../wkb.ts";
@@ -9,8 +9,7 @@ import { Reprojection } from "./reproject.ts";
 
 /** How far beyond its area of use a projection is still trusted, in degrees. */
 const TRUSTED_MARGIN = 20;
-/** Data often overshoots the antimeridian by a rounding error. */
-const LAST_LONGITUDE = 180.00001;
+const LAST_LONGITUDE = 180 + OVERSHOOT;
 
 /** Transforms the vertices and adds none, as `geof:transform` does. */
 export function transformVertices(geometry: Geometry, crs: string): Geometry {

@@ -3,8 +3,17 @@ import type geographiclib from "geographiclib-geodesic";
 import type { Pair, Projection } from "../crs/projection.ts";
 import { crsDefinition, latitudeFault } from "../crs/registry.ts";
 import { transformVertices } from "../crs/transform.ts";
-import { CRS84, type Geometry, GeometryError, RADIANS } from "../geometry.ts";
-import { boxOfPaths, interpolate, mapPaths, type Path, type Position, pathsOf, type Shape } from "../shape.ts";
+import { CRS84, type Geometry, GeometryError, OVERSHOOT, RADIANS, withoutOvershoot } from "../geometry.ts";
+import {
+  boxOfPaths,
+  interpolate,
+  mapPaths,
+  mapPositions,
+  type Path,
+  type Position,
+  pathsOf,
+  type Shape,
+} from "../shape.ts";
 import { decodeWkb } from "../wkb.ts";
 
 const EQUATORIAL_RADIUS = 6_378_137;
@@ -31,17 +40,37 @@ export function shapeOnEarth(geometry: Geometry): Shape {
   const [, south, , north] = boxOfPaths(pathsOf(shape));
   const fault = south <= north && latitudeFault(crsDefinition(CRS84), south, north);
   if (fault) throw new GeometryError("range", fault);
-  return mapPaths(shape, (path) => (spansWholeMap(path) ? alongParallels(path) : path));
+  const overshoots = south < -90 || north > 90;
+  const onEarth = overshoots ? mapPositions(shape, ([x, y]) => [x, withoutOvershoot(y)]) : shape;
+  return mapPaths(onEarth, (path) => (path.some((_, end) => spansMap(path, end)) ? alongFrame(path) : path));
 }
 
-/** Such as a box round the world or a polar cap, which geodesics between its corners would shrink to nothing. */
-function spansWholeMap(path: Path): boolean {
-  return path.every(([x]) => Math.abs(x) === 180) && path.some(([x]) => x !== path[0][0]);
+function isOnAntimeridian([x]: Position): boolean {
+  return Math.abs(Math.abs(x) - 180) <= OVERSHOOT;
 }
 
-function alongParallels(path: Path): Path {
-  const steps = Array.from({ length: 360 }, (_, i) => (i + 1) / 360);
-  return path.flatMap((end, i) => (i === 0 ? [end] : steps.map((step) => interpolate(path[i - 1], end, step))));
+/**
+ * Whether an edge runs from one side of the map to the other, as in a box round the world or a polar cap. Such an edge
+ * has corners on the antimeridian at both ends. Between other edges, it is a path that just steps across that line.
+ */
+function spansMap(path: Path, end: number): boolean {
+  if (end === 0 || Math.abs(path[end][0] - path[end - 1][0]) <= 180) return false;
+  const last = path.length - 1;
+  const isRing = path[0][0] === path[last][0] && path[0][1] === path[last][1];
+  const before = path[end === 1 ? (isRing ? last - 1 : 0) : end - 2];
+  const after = path[end === last ? (isRing ? 1 : last) : end + 1];
+  return [before, path[end - 1], path[end], after].every(isOnAntimeridian);
+}
+
+/** Adds vertices to the edges across the map and along its sides, which geodesics would shrink to nothing. */
+function alongFrame(path: Path): Path {
+  return path.flatMap((end, at) => {
+    const start = path[at - 1];
+    const isSide = at > 0 && isOnAntimeridian(start) && Math.abs(end[0] - start[0]) <= 2 * OVERSHOOT;
+    if (!isSide && !spansMap(path, at)) return [end];
+    const steps = Math.ceil(Math.hypot(end[0] - start[0], end[1] - start[1]));
+    return [...Array.from({ length: steps - 1 }, (_, step) => interpolate(start, end, (step + 1) / steps)), end];
+  });
 }
 
 /** The length in metres of the shortest path on WGS 84 between two points. */

@@ -119,6 +119,53 @@ describe("area and length", () => {
     expect(geof.metricArea(wkt("LINESTRING(0 0,1 1,1 0)"))).toBe(0);
   });
 
+  it("add up to the Earth for a shape and the rest of the world", () => {
+    const world = wkt("POLYGON((-180 -90,180 -90,180 90,-180 90,-180 -90))");
+    for (const [text, inside] of [
+      ["POLYGON((178 -18,180 -18,180 -16,178 -16,178 -18))", "POINT(179 -17)"],
+      [
+        "MULTIPOLYGON(((170 60,180 60,180 70,170 70,170 60)),((-180 60,-170 60,-170 70,-180 70,-180 60)))",
+        "POINT(175 65)",
+      ],
+      ["POLYGON((-180 -90,180 -90,180 -70,-180 -70,-180 -90))", "POINT(10 -75)"],
+      ["POLYGON((-180 90,180 90,180 70,-180 70,-180 90))", "POINT(10 75)"],
+    ]) {
+      const rest = geof.difference(world, wkt(text));
+      expect(relativeError(geof.metricArea(rest) + geof.metricArea(wkt(text)), EARTH_AREA), text).toBeLessThan(1e-9);
+      expect(geof.metricDistance(rest, wkt(inside)), text).toBeGreaterThan(50_000);
+      expect(geof.metricDistance(wkt(text), wkt("POINT(10 0)")), text).toBeGreaterThan(5e6);
+    }
+  });
+
+  it("are those of a spherical cap for a buffer wider than a hemisphere", () => {
+    for (const centre of ["POINT(0 0)", "POINT(100 40)", "POINT(0 90)"]) {
+      for (const metres of [11e6, 15e6]) {
+        const cap = (EARTH_AREA * (1 - Math.cos(metres / 6_371_007))) / 2;
+        expect(relativeError(geof.metricArea(geof.metricBuffer(wkt(centre), metres)), cap), centre).toBeLessThan(0.005);
+      }
+    }
+  });
+
+  it("are the same whether a ring steps across the antimeridian on it or beside it", () => {
+    const stepped = wkt("POLYGON((179 0,180 0,-180 0,-179 0,-179 1,-180 1,180 1,179 1,179 0))");
+    const plain = wkt("POLYGON((179 0,-179 0,-179 1,179 1,179 0))");
+    expect(relativeError(geof.metricArea(stepped), geof.metricArea(plain))).toBeLessThan(1e-3);
+  });
+
+  it("take a latitude that overshoots a pole by a rounding error for the pole", () => {
+    const cap = (x, y) => wkt(`POLYGON((-180 -70,-180 ${y},${x} ${y},${x} -70,60 -70,-60 -70,-180 -70))`);
+    const [exact, rounded] = [cap(180, -90), cap(180.00000000000006, -90.00000000000003)];
+    const measures = [
+      geof.metricArea,
+      geof.metricPerimeter,
+      (one) => geof.metricDistance(one, wkt("POINT(23.73 37.98)")),
+      (one) => geof.maxX(geof.transform(one, epsg(3031))),
+    ];
+    for (const measure of measures) expect(relativeError(measure(rounded), measure(exact))).toBeLessThan(1e-9);
+    expect(geof.metricDistance(rounded, wkt("POINT(0 -85)"))).toBe(0);
+    expect(problemOf(() => geof.metricArea(cap(180, -90.001)))).toBe("range");
+  });
+
   it("cover the whole Earth for a box round the world", () => {
     const band = (south) => geof.metricArea(wkt(`POLYGON((-180 ${south},180 ${south},180 90,-180 90,-180 ${south}))`));
     expect(relativeError(band(-90), EARTH_AREA)).toBeLessThan(1e-6);
