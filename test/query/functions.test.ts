@@ -201,3 +201,22 @@ describe("ORDER BY", () => {
     expect(await linesOf(store, query)).toEqual([`:iri ${integer(10)}`]);
   });
 });
+
+describe("letter case", () => {
+  it("follows Unicode's full mappings, as JavaScript's does", async () => {
+    const letters = Array.from({ length: 0xfb18 }, (_, code) => String.fromCharCode(code));
+    const expanding = letters.filter((letter) => letter.toUpperCase().length > 1).join("a\n");
+    const texts = ["", "ΟΔΟΣ", "Σ", "ΑΣΣ ΑΣ.Α ΑΣ. Ά́Σ-ΟΣ 'Σ ΣΑΣ", "İzmir ΟΔΟΣ", "Straße 😀", expanding];
+    const values = texts.map((text) => JSON.stringify(text)).join(" ");
+    const result = await store.query(`SELECT ?text (UCASE(?text) AS ?upper) (LCASE(?text) AS ?lower) {
+      VALUES ?text { ${values} } }`);
+    const rows = (await result.toArray()).map(({ text, upper, lower }) => [text.value, upper.value, lower.value]);
+    expect(rows.sort()).toEqual(texts.map((text) => [text, text.toUpperCase(), text.toLowerCase()]).sort());
+  });
+
+  evaluates([
+    ['LCASE(UCASE("οδός"@el)) = "οδός"@el', TRUE],
+    ["UCASE(1)", ERROR],
+    ["LCASE(?unbound)", ERROR],
+  ]);
+});

@@ -6,6 +6,7 @@ import { booleanTerm, simpleTextOf, smallInteger, stringLike, stringTerm, textOf
 import type { Scope } from "../scope.ts";
 import { fieldIf, hasKind, isNull, isOnly, isPresent, kinds, type Term, WITH_NUM } from "../term.ts";
 import { choose } from "../term-merging.ts";
+import { lowerCase, upperCase } from "./letter-case.ts";
 import type { FunctionTable } from "./signature.ts";
 
 const SIMPLE = kinds(Kind.string);
@@ -73,16 +74,8 @@ const digestOnWorkers = (name: string) => (scope: Scope, term: Term) =>
 export const STRING_FUNCTIONS: FunctionTable = {
   strlen: (_, term) => smallInteger(strict([textOf(term)], (text) => sql`length(${text})`)),
   substr: substring,
-  ucase: (_, term) =>
-    stringLike(
-      term,
-      strict([textOf(term)], (text) => sql`upper(replace(${text}, 'ß', 'SS'))`),
-    ),
-  lcase: (_, term) =>
-    stringLike(
-      term,
-      strict([textOf(term)], (text) => sql`lower(${text})`),
-    ),
+  ucase: (_, term) => stringLike(term, strict([textOf(term)], upperCase)),
+  lcase: (_, term) => stringLike(term, strict([textOf(term)], lowerCase)),
   strstarts: search((text, part) => sql`starts_with(${text}, ${part})`),
   strends: search((text, part) => sql`suffix(${text}, ${part})`),
   contains: search((text, part) => sql`contains(${text}, ${part})`),
