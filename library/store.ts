@@ -174,7 +174,7 @@ export class Store {
    */
   link(options: LinkOptions): Promise<LinkReport> {
     const host = { engine: this.#engine, loading: this.#loadSettings({}) };
-    return runLinking(options, host, (work) => this.#write({ signal: options.signal }, work));
+    return runLinking({ ...options }, host, (work) => this.#write({ signal: options.signal }, work));
   }
 
   /** All quads; or the triples of one named graph, or with `graph: null` of the default graph. */
