@@ -22,6 +22,12 @@ class UnexpectedToken extends MisplacedText {
   }
 }
 
+// Traqula wants a digit before a decimal point, and lets a comment run past a carriage return. The standard does not.
+lex.terminals.decimal.PATTERN = /\d*\.\d+/;
+lex.terminals.decimalPositive.PATTERN = /\+\d*\.\d+/;
+lex.terminals.decimalNegative.PATTERN = /-\d*\.\d+/;
+lex.terminals.comment.PATTERN = /#[^\r\n]*/;
+
 const parser = sparql11ParserBuilder.build({
   tokenVocabulary: lex.sparql11LexerBuilder.tokenVocabulary,
   lexerConfig: { positionTracking: "full" },

@@ -71,3 +71,14 @@ describe("a valid query", () => {
     await expect(store.query("ASK { FILTER(:f(1)) }", options)).rejects.toThrow("no function <http://example.org/f>");
   });
 });
+
+describe("what Traqula's own lexer refuses", () => {
+  it("is a decimal without a digit before its point", async () => {
+    const lines = await linesOf(store, "SELECT ?v (1-.25 AS ?w) { VALUES ?v { .5 +.5 -.5 } FILTER(?v <.75) }");
+    expect(lines.sort()).toEqual(["+.5", "-.5", ".5"].map((text) => `"${text}"^^xsd:decimal "0.75"^^xsd:decimal`));
+  });
+
+  it("is a comment that ends at a carriage return", async () => {
+    expect(await linesOf(store, "SELECT ?o { :a :p ?o } # the least\rORDER BY ?o LIMIT 1")).toHaveLength(1);
+  });
+});
