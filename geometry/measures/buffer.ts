@@ -3,7 +3,7 @@ import { IDENTITY, type Projection, projectionOf } from "../crs/projection.ts";
 import { type CrsDefinition, crsDefinition, WORLD } from "../crs/registry.ts";
 import { Reprojection } from "../crs/reproject.ts";
 import { transformEdges } from "../crs/transform.ts";
-import { CRS84, type Geometry, GeometryError, METRES_PER_DEGREE, RADIANS } from "../geometry.ts";
+import { CRS84, type Geometry, GeometryError, METRES_PER_DEGREE, OVERSHOOT, RADIANS } from "../geometry.ts";
 import { geos } from "../geos.ts";
 import { construct, overlayShapes, repair, unionOfShapes, usingBoth } from "../overlay.ts";
 import {
@@ -22,6 +22,7 @@ import {
   type Shape,
 } from "../shape.ts";
 import { decodeWkb, encodeWkb } from "../wkb.ts";
+import { envelopeOf } from "../wkb-survey.ts";
 import { distanceBetween, LEAST_RADIUS, planeAround, shapeOnEarth, signedGeodesicArea } from "./ellipsoid.ts";
 import { linearUnitOf } from "./units.ts";
 
@@ -44,11 +45,28 @@ export function buffer(geometry: Geometry, radius: number, unitIri: string): Geo
   const { kind, size } = linearUnitOf(unitIri);
   if (!Number.isFinite(radius)) throw new GeometryError("operation", `A buffer cannot have the radius ${radius}`);
   const { crs, datatype } = geometry;
+  if (radius === 0) return { wkb: construct("Buffer", repair(geometry.wkb), 0, QUADRANT_SEGMENTS), crs, datatype };
   if (kind === "length") {
-    return { wkb: encodeWkb(geodesicBuffer(geometry, radius * size)), crs, datatype };
+    return { wkb: encodeWkb(withOvershootOf(geometry, geodesicBuffer(geometry, radius * size))), crs, datatype };
   }
   const wkb = construct("Buffer", repair(transformEdges(geometry, CRS84).wkb), radius * size, QUADRANT_SEGMENTS);
   return transformEdges({ wkb, crs: CRS84, datatype }, crs);
+}
+
+/** A buffer that is cut at the edge of the map reaches as far over it as its geometry, or it would not cover that. */
+function withOvershootOf({ wkb, crs }: Geometry, buffered: Shape): Shape {
+  const box = envelopeOf(wkb) ?? WORLD;
+  const overshoots = (side: number) => {
+    const excess = (box[side] - WORLD[side]) * Math.sign(WORLD[side]);
+    return excess > 0 && excess <= OVERSHOOT;
+  };
+  const sides = [0, 1, 2, 3].filter(overshoots);
+  if (sides.length === 0 || !crsDefinition(crs).likeCrs84) return buffered;
+  const moved = (value: number, axis: number) => {
+    const side = sides.find((one) => one % 2 === axis && value === WORLD[one]);
+    return side === undefined ? value : box[side];
+  };
+  return mapPositions(buffered, (position) => position.map(moved));
 }
 
 function geodesicBuffer(geometry: Geometry, metres: number): Shape {
@@ -124,8 +142,7 @@ function piecewiseBuffer(shape: Shape, metres: number): Shape {
   }
   const polygons = primitivesOf(shape).filter(({ type }) => type === POLYGON);
   const interiors = polygons.map(polygonOnMap);
-  if (metres <= 0 && polygons.length === 0) return primitive(POLYGON, []);
-  if (metres === 0) return unionOfShapes(interiors);
+  if (metres < 0 && polygons.length === 0) return primitive(POLYGON, []);
   const outline = (metres > 0 ? pathsOf(shape) : polygons.flatMap(pathsOf)).flatMap(stretchesOf);
   const bands = outline.map((stretch) => {
     const piece = primitive(stretch.length === 1 ? POINT : LINE_STRING, [stretch]);

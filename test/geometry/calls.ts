@@ -1,13 +1,14 @@
-import { GEOMETRY_FUNCTIONS, GeometryError, geos, parseGeometry } from "../../geometry/index.ts";
+import { GEOMETRY_FUNCTIONS, GeometryError, geos, parseGeometry, RELATION_FUNCTIONS } from "../../geometry/index.ts";
 import { GEO, GEOF, STRDF } from "../../rdf/index.ts";
 
 export const epsg = (code) => `http://www.opengis.net/def/crs/EPSG/0/${code}`;
 
 export const wkt = (text, code?) => parseGeometry(code ? `<${epsg(code)}> ${text}` : text, GEO.wktLiteral);
 
+const FUNCTIONS = new Map([...GEOMETRY_FUNCTIONS, ...RELATION_FUNCTIONS]);
+
 /** The functions of a namespace by local name, such as `geof.centroid(geometry)`. */
-const functionsOf = (namespace) =>
-  new Proxy({}, { get: (_, name) => GEOMETRY_FUNCTIONS.get(namespace + name).evaluate });
+const functionsOf = (namespace) => new Proxy({}, { get: (_, name) => FUNCTIONS.get(namespace + name).evaluate });
 export const geof = functionsOf(GEOF.namespace);
 export const strdf = functionsOf(STRDF.namespace);
 

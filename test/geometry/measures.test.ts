@@ -234,6 +234,18 @@ describe("buffers", () => {
     expect(Math.min(...ratios)).toBeGreaterThan(0.994);
   });
 
+  it("of no width are the repaired polygons", () => {
+    expect(geof.sfEquals(geof.metricBuffer(wkt(SQUARE), 0), wkt(SQUARE))).toBe(true);
+    const bowTie = geof.metricBuffer(wkt("POLYGON((0 0,2 2,2 0,0 2,0 0))"), 0);
+    expect(geof.sfEquals(bowTie, wkt("MULTIPOLYGON(((0 0,1 1,0 2,0 0)),((2 0,2 2,1 1,2 0)))"))).toBe(true);
+    expect(geof.isEmpty(geof.metricBuffer(wkt("LINESTRING(0 0,1 1)"), 0))).toBe(true);
+  });
+
+  it("cover a polygon that overshoots the map by a rounding error", () => {
+    const island = wkt("POLYGON((179 -17,180.00000000000014 -17,180.00000000000014 -16,179 -16,179 -17))");
+    expect(geof.sfContains(geof.metricBuffer(island, 10_000), island)).toBe(true);
+  });
+
   it("are in metres on the ground in a projected CRS", () => {
     const disc = geof.metricBuffer(geof.transform(wkt("POINT(10 60)"), epsg(3857)), 1000);
     expect(disc.crs).toBe(epsg(3857));
