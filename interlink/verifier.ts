@@ -34,8 +34,10 @@ export function uniteFindings(parts: readonly Findings[]): Findings {
 function judgeOf({ relations, distance, isSelfLink }: Criteria): Judge {
   const wanted = isSelfLink ? relations | inverseOf(relations) : relations;
   const topology: Judge["ofPair"] = (a, b) => {
-    const image = b.inCrs(a.crs);
-    return a.boxMeets(image) ? relationsOf(matrixOf(a, image)) : 0;
+    const crs = a.crsWith(b);
+    const source = a.inCrs(crs);
+    const target = b.inCrs(crs);
+    return source.boxMeets(target) ? relationsOf(matrixOf(source, target)) : 0;
   };
   if (!distance)
     return { ofPair: (a, b) => topology(a, b) & wanted, ofMatrix: (matrix) => relationsOf(matrix) & wanted };

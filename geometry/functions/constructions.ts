@@ -1,6 +1,8 @@
 import { transformEdges, transformGeometry } from "../crs/transform.ts";
 import { type Box, cachedByGeometry, type Geometry, GeometryError } from "../geometry.ts";
 import { geos } from "../geos.ts";
+import { relationRule } from "../kernel/relations.ts";
+import { pairTester } from "../kernel/scalar-pairs.ts";
 import { construct, type OverlayOperation, overlay, repair, usingBoth } from "../overlay.ts";
 import {
   COLLECTION,
@@ -27,16 +29,32 @@ export function like({ crs, datatype }: Geometry, wkb: Uint8Array): Geometry {
 const repaired = cachedByGeometry((geometry) => repair(geometry.wkb));
 const repairedByCrs = cachedByGeometry(() => new Map<string, Uint8Array>());
 
+const holds = pairTester();
+
 export function overlayOf(operation: OverlayOperation, a: Geometry, b: Geometry): Geometry {
-  return like(a, overlay(operation, repaired(a), a.crs === b.crs ? repaired(b) : repairedIn(b, a.crs, operation)));
+  // An intersection or a difference needs only the part of the second geometry that is near the first.
+  const secondFor = operation === "Intersection" || operation === "Difference" ? nearPartOf : wholeOf;
+  return like(a, overlay(operation, repaired(a), a.crs === b.crs ? repaired(b) : secondFor(b, a)));
 }
 
-function repairedIn(geometry: Geometry, crs: string, operation: OverlayOperation): Uint8Array {
-  // An intersection or a difference needs only the part of the second geometry that is near the first.
-  const partial = operation === "Intersection" || operation === "Difference";
+function wholeOf(second: Geometry, first: Geometry): Uint8Array {
+  return repairedIn(second, first.crs, transformEdges);
+}
+
+function nearPartOf(second: Geometry, first: Geometry): Uint8Array {
+  try {
+    return repairedIn(second, first.crs, transformGeometry);
+  } catch (error) {
+    const isOutOfRange = error instanceof GeometryError && error.problem === "range";
+    if (!isOutOfRange || holds(first, second, relationRule("sfIntersects"))) throw error;
+    return encodeWkb(primitive(POLYGON, []));
+  }
+}
+
+function repairedIn(geometry: Geometry, crs: string, transform: typeof transformEdges): Uint8Array {
   const forms = repairedByCrs(geometry);
-  const key = `${partial} ${crs}`;
-  const wkb = forms.get(key) ?? repair((partial ? transformGeometry : transformEdges)(geometry, crs).wkb);
+  const key = `${transform.name} ${crs}`;
+  const wkb = forms.get(key) ?? repair(transform(geometry, crs).wkb);
   forms.set(key, wkb);
   return wkb;
 }

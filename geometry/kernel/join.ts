@@ -75,7 +75,10 @@ export function exceptionJoin(
 
 function joinByRule(left: Side, right: Side, rule: MatrixRule, everyPair: boolean, sink: PairSink): void {
   const judge: Judge = {
-    ofPair: (a, b) => (satisfies(a, b.inCrs(a.crs), rule) ? 1 : 0),
+    ofPair(a, b) {
+      const crs = a.crsWith(b);
+      return satisfies(a.inCrs(crs), b.inCrs(crs), rule) ? 1 : 0;
+    },
     ofMatrix: (matrix) => (rule.accepts(matrix) ? 1 : 0),
   };
   const nearby: Filter = { kind: "boxes", withEmpties: rule.accepts(BOTH_EMPTY) };

@@ -23,7 +23,8 @@ export function pairTester(): (a: Geometry, b: Geometry, rule: MatrixRule) => bo
   const first = new Argument();
   const second = new Argument();
   return (a, b, rule) => {
-    const left = first.shapeOf(a);
-    return satisfies(left, second.shapeOf(b).inCrs(left.crs), rule);
+    const [left, right] = [first.shapeOf(a), second.shapeOf(b)];
+    const crs = left.crsWith(right);
+    return satisfies(left.inCrs(crs), right.inCrs(crs), rule);
   };
 }

@@ -1,7 +1,7 @@
 import { GEO } from "../../rdf/index.ts";
 import { sameCoordinates } from "../crs/registry.ts";
 import { transformGeometry } from "../crs/transform.ts";
-import type { Geometry } from "../geometry.ts";
+import { CRS84, type Geometry, GeometryError } from "../geometry.ts";
 import type { BoxTree } from "./box-tree.ts";
 import { CellCover, CROSSED, UNVISITED } from "./cell-cover.ts";
 import { EdgeBands } from "./edge-bands.ts";
@@ -30,6 +30,8 @@ export class Shape extends Outline {
   /** What `sagOf` found, or -1 until it is asked. */
   sag = -1;
   private asGeometry: Geometry | undefined = undefined;
+  /** The last CRS that it turned out to have no place in. */
+  private beyondCrs: string | undefined = undefined;
   private view: DataView = NO_BYTES;
   private start = 0;
   private end = 0;
@@ -50,6 +52,7 @@ export class Shape extends Outline {
     this.end = end;
     this.crs = crs;
     this.sag = -1;
+    this.beyondCrs = undefined;
     this.asGeometry = this.images = this.bands = this.edgeTree = this.cover = this.pathFacts = undefined;
     this.pointScans = this.boxScans = this.probes = 0;
     this.probesAtNextCover = PROBES_BEFORE_COVER;
@@ -72,6 +75,20 @@ export class Shape extends Outline {
   get geometry(): Geometry {
     this.asGeometry ??= { wkb: this.wkb, crs: this.crs, datatype: GEO.wktLiteral };
     return this.asGeometry;
+  }
+
+  /** Where this shape is related to a second: in its own CRS, or in CRS84 if the second is too far off for that. */
+  crsWith(second: Shape): string {
+    if (second.crs === this.crs) return this.crs;
+    if (second.beyondCrs === this.crs) return CRS84;
+    try {
+      second.inCrs(this.crs);
+      return this.crs;
+    } catch (error) {
+      if (!(error instanceof GeometryError && error.problem === "range")) throw error;
+      second.beyondCrs = this.crs;
+      return CRS84;
+    }
   }
 
   /** This shape in the coordinates of a CRS. Throws `GeometryError` if it has no place there. */

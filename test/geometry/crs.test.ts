@@ -87,6 +87,27 @@ describe("transformations", () => {
   });
 });
 
+describe("a geometry that the first one's projection cannot represent", () => {
+  const far = ["POINT(114 0)", "POLYGON((100 -5,130 -5,130 5,100 5,100 -5))"].map((text) => wkt(text));
+  const square = wkt("POLYGON((460000 4190000,470000 4190000,470000 4200000,460000 4200000,460000 4190000))", 2100);
+
+  it("is related to it in CRS84", () => {
+    for (const other of far) {
+      expect(problemOf(() => transformGeometry(other, epsg(2100)))).toBe("range");
+      expect([geof.sfDisjoint(square, other), geof.sfIntersects(square, other)]).toEqual([true, false]);
+    }
+    expect(geof.relate(square, far[0], "FF2FF10F2")).toBe(true);
+  });
+
+  it("has nothing in common with it, and takes nothing away", () => {
+    for (const other of far) {
+      expect(geof.isEmpty(geof.intersection(square, other))).toBe(true);
+      expect(geof.sfEquals(geof.difference(square, other), square)).toBe(true);
+      expect(problemOf(() => geof.union(square, other))).toBe("range");
+    }
+  });
+});
+
 describe("index boxes", () => {
   it.each([
     [2100, [24, 38]],

@@ -8,10 +8,12 @@ import { Shape } from "../../../geometry/kernel/shape.ts";
 
 const ifIntersecting = (matrix) => ((matrix & INTERSECTING) === 0 ? 0 : matrix);
 
+const inOneCrs = (a, b) => [a, b].map((shape) => shape.inCrs(a.crsWith(b)));
+
 const judge = {
   ofPair(a, b) {
-    const image = b.inCrs(a.crs);
-    return a.boxMeets(image) ? ifIntersecting(matrixOf(a, image)) : 0;
+    const [left, right] = inOneCrs(a, b);
+    return left.boxMeets(right) ? ifIntersecting(matrixOf(left, right)) : 0;
   },
   ofMatrix: ifIntersecting,
 };
@@ -28,6 +30,5 @@ export function relatePair(leftSet, leftRow, rightSet, rightRow) {
   if (!leftSet.hasGeometry(leftRow) || !rightSet.hasGeometry(rightRow)) {
     throw new GeometryError("operation", `One of rows ${leftRow} and ${rightRow} has no usable geometry`);
   }
-  const left = leftSet.shape(leftRow, new Shape());
-  return matrixOf(left, rightSet.shape(rightRow, new Shape()).inCrs(left.crs));
+  return matrixOf(...inOneCrs(leftSet.shape(leftRow, new Shape()), rightSet.shape(rightRow, new Shape())));
 }
