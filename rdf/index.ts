@@ -10,7 +10,7 @@ export {
 } from "./formats.ts";
 export { hasScheme, isAbsoluteIri, resolveIri } from "./iri.ts";
 export { Kind, kindOfDatatype } from "./kind.ts";
-export { type LiteralValue, literalValue } from "./literal-value.ts";
+export { canonicalDouble, type LiteralValue, literalValue } from "./literal-value.ts";
 export { isLanguageTag, spellAsName } from "./names.ts";
 export { termToNTriples } from "./ntriples-term.ts";
 export type { ParseOptions, WriteOptions } from "./options.ts";

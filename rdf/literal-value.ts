@@ -84,3 +84,10 @@ function instantValue(kind: Kind, lexical: string, pattern: RegExp): LiteralValu
   const micros = pattern.test(lexical) ? instantMicros(lexical) : undefined;
   return micros === undefined ? illTyped() : { kind, micros };
 }
+
+/** The canonical form of an xsd:double, such as 8.025E1. */
+export function canonicalDouble(value: number): string {
+  if (!Number.isFinite(value)) return String(value).replace("Infinity", "INF");
+  const [mantissa, exponent] = value.toExponential().split("e");
+  return `${mantissa.includes(".") ? mantissa : `${mantissa}.0`}E${Number(exponent)}`;
+}

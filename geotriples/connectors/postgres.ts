@@ -1,8 +1,7 @@
 import type { Client, FieldDef } from "pg";
-import { messageOf, PeriplusError, XSD } from "../../rdf/index.ts";
+import { canonicalDouble, messageOf, PeriplusError, XSD } from "../../rdf/index.ts";
 import { defineTask } from "../../workers/index.ts";
 import { inputError } from "../problems.ts";
-import { canonicalDouble } from "../values/numbers.ts";
 import { RowStager } from "./staged-rows.ts";
 import type { Column, Opening, RelationName, Table } from "./table.ts";
 

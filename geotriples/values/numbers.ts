@@ -46,10 +46,3 @@ export function readCoordinate(text: string, decimalComma: boolean): number {
   if (m >= 60 || s >= 60) return Number.NaN;
   return (/[SW-]/.test(before + after) ? -1 : 1) * (d + m / 60 + s / 3600);
 }
-
-/** The canonical form of an xsd:double, such as 8.025E1. */
-export function canonicalDouble(value: number): string {
-  if (!Number.isFinite(value)) return String(value).replace("Infinity", "INF");
-  const [mantissa, exponent] = value.toExponential().split("e");
-  return `${mantissa.includes(".") ? mantissa : `${mantissa}.0`}E${Number(exponent)}`;
-}

@@ -40,9 +40,7 @@ export function documentFactory(): DataFactory<Quad> {
       if (label === undefined) return factory.blankNode(`g${generated++}`);
       return factory.blankNode(isBlankLabel(label) ? `b${label}` : `x${spellAsName(label)}`);
     },
-    literal(value, type) {
-      // JSON-LD allows a typed literal to be written as a JSON number or boolean.
-      const lexical = String(value);
+    literal(lexical, type) {
       if (!isUnicode(lexical)) throw fault("a literal holds a lone surrogate");
       if (!type) return factory.literal(lexical);
       if (typeof type !== "string" && "termType" in type) return factory.literal(lexical, type);
