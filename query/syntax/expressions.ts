@@ -39,7 +39,8 @@ function isSpatialAggregate(name: string, argumentCount: number): boolean {
 }
 
 function convertOperation(operation: Ast.ExpressionOperation, place: ExpressionPlace): Expression {
-  const name = operation.operator.toLowerCase();
+  // The name of NOT IN keeps what stood between its two words.
+  const name = /^not[\s#]/i.test(operation.operator) ? "notin" : operation.operator.toLowerCase();
   const operands: Ast.Expression[] = [];
   let first: Ast.Expression = operation;
   // A long chain of && or || becomes one call, instead of a tree as deep as the chain is long.

@@ -1,8 +1,9 @@
 // Traqula's grammar alone. Its further checks refuse some valid queries and name no place, so we make our own.
 import { sparql11ParserBuilder } from "@traqula/parser-sparql-1-1";
-import { AstFactory, completeParseContext, lex, type SparqlQuery } from "@traqula/rules-sparql-1-1";
+import { AstFactory, completeParseContext, type SparqlQuery } from "@traqula/rules-sparql-1-1";
 import { messageOf } from "../../rdf/index.ts";
 import { EXCERPT_MARGIN, MisplacedText, spanOf } from "./syntax-error.ts";
+import { standardTokens } from "./tokens.ts";
 
 /** Knows where the last node began, which is the nearest place for an error that names none. */
 class TrackingFactory extends AstFactory {
@@ -22,14 +23,8 @@ class UnexpectedToken extends MisplacedText {
   }
 }
 
-// Traqula wants a digit before a decimal point, and lets a comment run past a carriage return. The standard does not.
-lex.terminals.decimal.PATTERN = /\d*\.\d+/;
-lex.terminals.decimalPositive.PATTERN = /\+\d*\.\d+/;
-lex.terminals.decimalNegative.PATTERN = /-\d*\.\d+/;
-lex.terminals.comment.PATTERN = /#[^\r\n]*/;
-
 const parser = sparql11ParserBuilder.build({
-  tokenVocabulary: lex.sparql11LexerBuilder.tokenVocabulary,
+  tokenVocabulary: standardTokens(),
   lexerConfig: { positionTracking: "full" },
   errorHandler([first]) {
     throw new UnexpectedToken(first);

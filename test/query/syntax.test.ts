@@ -78,6 +78,16 @@ describe("what Traqula's own lexer refuses", () => {
     expect(lines.sort()).toEqual(["+.5", "-.5", ".5"].map((text) => `"${text}"^^xsd:decimal "0.75"^^xsd:decimal`));
   });
 
+  it.for(["  ", "\t", "\r\n", " # in\n ", "#\r"])("is %j between two words, or in empty brackets", async (gap) => {
+    const query = `SELECT ?o { [${gap}] :p ?o FILTER NOT${gap}EXISTS { ?o :q [] }
+      FILTER(?o NOT${gap}IN (1) && ?o not${gap}in (${gap})) }`;
+    await store.update(
+      `INSERT${gap}DATA { :b :p 3, 4 } ; DELETE${gap}DATA { :b :p 3 } ; DELETE${gap}WHERE { :b :p ?o }`,
+      options,
+    );
+    expect(await linesOf(store, query)).toEqual(['"2"^^xsd:integer']);
+  });
+
   it("is a comment that ends at a carriage return", async () => {
     expect(await linesOf(store, "SELECT ?o { :a :p ?o } # the least\rORDER BY ?o LIMIT 1")).toHaveLength(1);
   });
