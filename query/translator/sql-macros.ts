@@ -11,6 +11,22 @@ export const SQL_MACROS = sql`
 
   CREATE MACRO decimal_text(x) AS rtrim(rtrim(x::DECIMAL(38, 18)::VARCHAR, '0'), '.');
 
+  CREATE MACRO decimal_parts(lex) AS
+    regexp_extract(lex::VARCHAR, '^([+-]?)0*(\\d*)\\.?(\\d*?)0*$', ['sign', 'whole', 'fraction']);
+
+  CREATE MACRO canonical_decimal(lex) AS list_transform([decimal_parts(lex)], lambda d:
+    if(d.sign = '-' AND d.whole || d.fraction <> '', '-', '') || if(d.whole = '', '0', d.whole)
+    || if(d.fraction = '', '', '.') || d.fraction)[1];
+
+  CREATE MACRO decimal_size(lex) AS list_transform([decimal_parts(lex)], lambda d: {
+    sign: CASE WHEN d.whole || d.fraction = '' THEN 0 WHEN d.sign = '-' THEN -1 ELSE 1 END,
+    digits: printf('%010d', length(d.whole)) || d.whole || d.fraction
+  })[1];
+
+  CREATE MACRO decimal_order(x, y) AS list_transform([{a: decimal_size(x), b: decimal_size(y)}], lambda n:
+    if(n.a.sign = n.b.sign, n.a.sign, 0) * ((n.a.digits > n.b.digits)::INTEGER - (n.a.digits < n.b.digits)::INTEGER)
+    + sign(n.a.sign - n.b.sign))[1];
+
   CREATE MACRO float_text(x) AS
     replace(replace(regexp_replace(x::VARCHAR, '\\.0$', ''), 'inf', 'INF'), '-nan', 'nan').replace('nan', 'NaN');
 

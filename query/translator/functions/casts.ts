@@ -1,6 +1,6 @@
 // https://www.w3.org/TR/sparql11-query/#FunctionMapping
 import { Kind, XSD } from "../../../rdf/index.ts";
-import { cases, coalesce, NULL, type Sql, sql, when } from "../../../storage/index.ts";
+import { cases, NULL, type Sql, sql, when } from "../../../storage/index.ts";
 import { computedBuiltIn } from "../computing.ts";
 import {
   booleanOf,
@@ -70,9 +70,8 @@ function toBoolean(term: Term): Sql {
 /** Numbers and booleans are written in their canonical form. */
 function toText(scope: Scope, term: Term): Sql {
   const canonical = (kind: NumberKind) => {
-    const value = numberAs(kind, term);
     const isFloating = kind === Kind.float || kind === Kind.double;
-    return isFloating ? sql`float_string(${value})` : coalesce(numberTerm(kind, value).lex, term.lex);
+    return isFloating ? sql`float_string(${numberAs(kind, term)})` : sql`canonical_decimal(${term.lex ?? NULL})`;
   };
   return cases([
     [is(term, Kind.boolean), sql`(${booleanOf(term)})::VARCHAR`],

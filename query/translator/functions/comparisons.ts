@@ -33,13 +33,11 @@ function compareNumbers(operator: Sql, kind: NumberKind, a: Term, b: Term): Sql 
   const plain = and(sql`${x} ${operator} ${y}`, ...guards);
   if (kind === Kind.float) return and(sql`${numberAs(kind, a)} ${operator} ${numberAs(kind, b)}`, ...guards);
   if (kind === Kind.double || !(a.inexact || b.inexact)) return plain;
-  const exact = sql`${numberAs(kind, a)} ${operator} ${numberAs(kind, b)}`;
-  // The doubles settle all but near ties, also beyond the exact types' range and precision.
-  const areApart = sql`abs(${x}::DOUBLE - ${y}) > 1e-12 * abs(${x})`;
-  return cases(
-    [[areApart, plain]],
-    coalesce(exact, when(or(sql`${x} <> ${y}`, sql`${a.lex ?? NULL} = ${b.lex ?? NULL}`), plain)),
-  );
+  // The doubles settle all but near ties. Those go by the digits, of which there may be more than any type holds.
+  const areApart = sql`isfinite(${x}::DOUBLE) AND abs(${x}::DOUBLE - ${y}) > 1e-12 * abs(${x})`;
+  const [first, second] = [a.lex ?? NULL, b.lex ?? NULL];
+  const byDigits = sql`decimal_order(${first}, ${second}) ${operator} 0`;
+  return cases([[or(sql`(${areApart})`, sql`${first} = ${second}`), plain]], byDigits);
 }
 
 /** The ways in which two terms can be compared by value, each with when it applies. */
