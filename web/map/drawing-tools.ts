@@ -5,7 +5,7 @@ import type { Path } from "../api/protocol.ts";
 import { withArea, withoutArea } from "../sparql/area-filter.ts";
 import { overview } from "../state/catalogue.ts";
 import { report } from "../state/notices.ts";
-import { activeLayer } from "../state/workspace.ts";
+import { activeLayer, dropStrayPeriod } from "../state/workspace.ts";
 import { unproject } from "./mercator.ts";
 import { view, worldMap } from "./world-map.ts";
 
@@ -56,7 +56,7 @@ function runEdited(edit: (query: string) => string): void {
   const layer = activeLayer.value;
   try {
     layer.query.value = edit(layer.query.value);
-    layer.run();
+    layer.run().then(dropStrayPeriod);
   } catch (error) {
     report(error);
   }

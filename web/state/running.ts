@@ -2,13 +2,14 @@ import { batch } from "@preact/signals";
 import type { Example } from "../dataset/examples.ts";
 import { zoomTo } from "../map/world-map.ts";
 import type { Layer } from "./layer.ts";
-import { activeLayer, addLayer, dockTab, layers, page, removeLayer } from "./workspace.ts";
+import { activeLayer, addLayer, dockTab, dropStrayPeriod, layers, page, removeLayer } from "./workspace.ts";
 
 /** The map goes to a layer's first result, and after that stays where the user has put it. */
 export async function runLayer(layer: Layer): Promise<void> {
   const wasOnMap = layer.result.value?.shapes.isEmpty === false;
   if (dockTab.value === "plan") dockTab.value = "table";
   await layer.run();
+  dropStrayPeriod();
   const shapes = layer.result.value?.shapes;
   if (shapes && !wasOnMap && layers.value.includes(layer)) zoomTo(shapes.box);
 }

@@ -65,8 +65,17 @@ export function removeLayer(layer: Layer): void {
   batch(() => {
     layers.value = layers.value.filter((other) => other !== layer);
     if (layers.value.length === 0) addLayer();
-    if (!layers.value.some((other) => other.result.value?.times)) period.value = undefined;
+    dropStrayPeriod();
   });
+}
+
+/** A period that misses the times of every layer would hide them all, and the timeline could not show it. */
+export function dropStrayPeriod(): void {
+  const [from, to] = period.value ?? [];
+  if (from === undefined || to === undefined) return;
+  const ranges = layers.value.flatMap(({ result }) => (result.value?.times ? [result.value.times.range] : []));
+  const isWithin = ranges.some(([first]) => first <= to) && ranges.some(([, last]) => last >= from);
+  if (!isWithin) period.value = undefined;
 }
 
 export function moveLayer(layer: Layer, steps: number): void {
