@@ -21,7 +21,8 @@ import {
 /** Geometries stay binary from one call to the next. */
 export type Datum = PlainTerm | Geometry | undefined;
 
-type Evaluator<T> = (inputs: readonly Datum[]) => T | undefined;
+type Row = readonly Datum[];
+type Evaluator<T> = (inputs: Row) => T | undefined;
 
 export function isGeometry(datum: Datum): datum is Geometry {
   return datum !== undefined && "wkb" in datum;
@@ -99,7 +100,7 @@ export function compileProgram(program: Program): Evaluator<Datum> {
 }
 
 /** Takes a group's rows. Those without a geometry are passed over, but an unusable one is the group's error. */
-export function compileAggregate(program: Program): (rows: readonly (readonly Datum[])[]) => Datum {
+export function compileAggregate(program: Program): (rows: readonly Row[]) => Datum {
   const aggregate = program.kind === "call" ? GEOMETRY_AGGREGATES.get(program.name) : undefined;
   if (!aggregate || program.kind !== "call") throw new Error("The program is no aggregate");
   const evaluate = compileProgram(program.args[0]);
@@ -108,7 +109,7 @@ export function compileAggregate(program: Program): (rows: readonly (readonly Da
     .slice(1, orderKey ? 1 : undefined)
     .map((argument, at) => compileArgument(argument, aggregate.parameters[at + 1]));
   return (given) => {
-    const rows = orderKey ? inOrder(given, orderKey) : given;
+    const rows = orderKey ? inOrder(given, orderKey, evaluate) : given;
     if (!rows) return undefined;
     const geometries = rows
       .flatMap((row) => evaluate(row) ?? [])
@@ -119,14 +120,14 @@ export function compileAggregate(program: Program): (rows: readonly (readonly Da
   };
 }
 
-/** Undefined when a row has neither a time nor a number to go by. */
-function inOrder(rows: readonly (readonly Datum[])[], orderKey: Evaluator<Datum>): (readonly Datum[])[] | undefined {
+/** Undefined when a row has neither a time nor a number to go by. Ties go by the geometry, since rows come in any order. */
+function inOrder(rows: readonly Row[], orderKey: Evaluator<Datum>, geometry: Evaluator<Datum>): Row[] | undefined {
   const keyed = rows.map((row) => {
     const term = asTerm(orderKey(row));
     const value = term && literalValue(term.lex, term.type);
     return { row, key: value?.micros === undefined ? (value?.number ?? Number.NaN) : Number(value.micros) };
   });
-  return keyed.some(({ key }) => Number.isNaN(key))
-    ? undefined
-    : keyed.sort((a, b) => a.key - b.key).map(({ row }) => row);
+  if (keyed.some(({ key }) => Number.isNaN(key))) return undefined;
+  const textOf = (row: Row) => Buffer.from(asTerm(asArgument(geometry(row), "geometry") as Datum)?.lex ?? "");
+  return keyed.sort((a, b) => a.key - b.key || textOf(a.row).compare(textOf(b.row))).map(({ row }) => row);
 }

@@ -128,6 +128,7 @@ test("a track joins each vessel's positions in the order of their times, whateve
     fix("a", "POINT(2 1)", dateTime(20)),
     fix("b", "POINT(5 5)", dateTime(0)),
     fix("c", "POINT(5 5)", '"noon"'),
+    ...[7, 9, 8].map((x) => fix("d", `POINT(${x} 0)`, dateTime(0))),
   ];
   await store.load({ data: prologue + fixes.join("\n"), format: "ttl" });
   const query =
@@ -136,5 +137,6 @@ test("a track joins each vessel's positions in the order of their times, whateve
     ':a "LINESTRING(1 1,2 1,3 3)"',
     ':b "POINT(5 5)"',
     ":c -",
+    ':d "LINESTRING(7 0,8 0,9 0)"',
   ]);
 });
