@@ -64,7 +64,7 @@ function smallQueries(scale: number): string[] {
   );
 }
 
-/** Asks once while the server is quiet, and gives a request that insists on the same answer. */
+/** Warms the quiet server, whose second answer fills its caches, and gives a request that insists on the same answer. */
 async function checkedRequest(origin: string, query: string): Promise<() => Promise<void>> {
   const ask = async () => {
     const headers = { accept: "text/csv", "accept-encoding": "identity" };
@@ -76,7 +76,9 @@ async function checkedRequest(origin: string, query: string): Promise<() => Prom
     return answerOf(body ?? []);
   };
   const expected = await ask();
-  return async () => {
-    if ((await ask()).digest !== expected.digest) throw new Error(`The answer changed under load: ${query}`);
+  const askAgain = async () => {
+    if ((await ask()).digest !== expected.digest) throw new Error(`The answer changed: ${query}`);
   };
+  await askAgain();
+  return askAgain;
 }
