@@ -4,6 +4,7 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, expect, it, onTestFinished } from "vitest";
+import { XSD } from "../../rdf/index.ts";
 import { packed } from "../../web/state/map-document.ts";
 import { PLACES, PREFIXES, type TestServer, TOKEN, testServer } from "../server/test-server.ts";
 import { launchChromium, openWorkbench, PATIENCE } from "./workbench-browser.ts";
@@ -38,6 +39,16 @@ async function opening(layer, options = {}, { url } = server) {
   });
   return openWorkbench(browser, `${url}/#map=${map}`, options);
 }
+
+it("drops a period that a new result lies wholly outside of", async () => {
+  const years = (...all) => `SELECT * { VALUES ?t { ${all.map((year) => `"${year}"^^<${XSD.gYear}>`).join(" ")} } }`;
+  const bench = await opening({ query: years(2020, 2021, 2030) });
+  expect(await bench.rowCount()).toBe(3);
+  await bench.page.getByRole("slider", { name: "To", exact: true }).fill("240");
+  expect(await bench.rowCount(/ of /)).toBe(2);
+  await bench.run(years(1997, 1998, 1999, 2001));
+  await expect.poll(() => bench.rowCount(), PATIENCE).toBe(4);
+});
 
 it("places every CRS, shows data only as text, and filters by a polygon", async () => {
   const bench = await opening({ query: LABELLED, colourBy: "label" });
