@@ -86,8 +86,8 @@ function rangesOf({ snapshot }: Context, relation: Relation, variables: readonly
 
 /** Each variable would read the same part of a dictionary that is much larger than the solutions. */
 function paysToReadOnce(context: Context, relation: Relation, variables: readonly string[]): boolean {
-  const { largeTable, entriesANode } = context.thresholds;
-  if (relation.rows === 0 || variables.length < 2) return false;
+  const { largeTable, entriesANode, keysPassedOn } = context.thresholds;
+  if (relation.rows <= keysPassedOn || variables.length < 2) return false;
   const apart = variables.reduce((sum, variable) => sum + idsIn(rangesOf(context, relation, [variable])), 0);
   const saved = apart - idsIn(rangesOf(context, relation, variables));
   return saved >= Math.max(largeTable, relation.rows * variables.length * entriesANode);

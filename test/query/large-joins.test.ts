@@ -101,9 +101,10 @@ test("the nodes of several variables are decoded in one reading of the dictionar
   await store.update("INSERT DATA { :p9 :near :p25000, [], 7 . :p25000 :near :p9 }", { prefixes });
   const query = `SELECT ?s ?o ?type ?made {
     ?s :near ?o OPTIONAL { ?o a ?type } BIND(IRI(CONCAT(STR(?s), "x")) AS ?made) } ORDER BY DESC(?s) ?o`;
-  const once = { prefixes, thresholds: { largeTable: 0 } };
+  const once = { prefixes, thresholds: { largeTable: 0, keysPassedOn: 0, entriesANode: 0 } };
   expect((await store.explain(query, once)).text).toContain("in one reading of the dictionary");
-  expect((await store.explain(query, { prefixes })).text).not.toContain("in one reading of the dictionary");
+  const few = { prefixes, thresholds: { largeTable: 0 } };
+  expect((await store.explain(query, few)).text).not.toContain("in one reading of the dictionary");
   const lines = await linesOf(store, query, once);
   expect(lines).toHaveLength(4);
   expect(lines).toEqual(await linesOf(store, query, { prefixes }));
