@@ -32,29 +32,25 @@ const repairedByCrs = cachedByGeometry(() => new Map<string, Uint8Array>());
 const holds = pairTester();
 
 export function overlayOf(operation: OverlayOperation, a: Geometry, b: Geometry): Geometry {
+  return like(a, overlay(operation, repaired(a), a.crs === b.crs ? repaired(b) : secondOperand(operation, a, b)));
+}
+
+function secondOperand(operation: OverlayOperation, a: Geometry, b: Geometry): Uint8Array {
   // An intersection or a difference needs only the part of the second geometry that is near the first.
-  const secondFor = operation === "Intersection" || operation === "Difference" ? nearPartOf : wholeOf;
-  return like(a, overlay(operation, repaired(a), a.crs === b.crs ? repaired(b) : secondFor(b, a)));
-}
-
-function wholeOf(second: Geometry, first: Geometry): Uint8Array {
-  return repairedIn(second, first.crs, transformEdges);
-}
-
-function nearPartOf(second: Geometry, first: Geometry): Uint8Array {
+  const partial = operation === "Intersection" || operation === "Difference";
   try {
-    return repairedIn(second, first.crs, transformGeometry);
+    return repairedIn(b, a.crs, partial);
   } catch (error) {
     const isOutOfRange = error instanceof GeometryError && error.problem === "range";
-    if (!isOutOfRange || holds(first, second, relationRule("sfIntersects"))) throw error;
+    if (!partial || !isOutOfRange || holds(a, b, relationRule("sfIntersects"))) throw error;
     return encodeWkb(primitive(POLYGON, []));
   }
 }
 
-function repairedIn(geometry: Geometry, crs: string, transform: typeof transformEdges): Uint8Array {
+function repairedIn(geometry: Geometry, crs: string, partial: boolean): Uint8Array {
   const forms = repairedByCrs(geometry);
-  const key = `${transform.name} ${crs}`;
-  const wkb = forms.get(key) ?? repair(transform(geometry, crs).wkb);
+  const key = `${partial} ${crs}`;
+  const wkb = forms.get(key) ?? repair((partial ? transformGeometry : transformEdges)(geometry, crs).wkb);
   forms.set(key, wkb);
   return wkb;
 }

@@ -16,7 +16,7 @@ export type TopologicalTest = { kind: "relation"; relation: Relation } | { kind:
 /** One of `MEETING_BOX_RELATIONS`. */
 type BoxTest = { kind: "boxes"; relation: string };
 
-/** A condition on (left, right), as plain JSON. A pair is judged in the CRS of its left geometry. */
+/** A condition on (left, right), as plain JSON. A pair is judged in the CRS that `Shape.crsWith` chooses. */
 export type SpatialTest = TopologicalTest | DistanceTest | BoxTest;
 
 /** Which pairs reach the judge. */

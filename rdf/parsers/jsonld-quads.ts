@@ -3,7 +3,6 @@
 import type { BlankNode, DataFactory, Literal, NamedNode, Quad } from "@rdfjs/types";
 import { canonicalDouble } from "../literal-value.ts";
 import { RDF, XSD } from "../vocabularies.ts";
-import { rdf12Fault } from "./document-factory.ts";
 
 /** A node, a list or a value. A node's other keys are its properties. */
 export interface Expanded {
@@ -11,7 +10,7 @@ export interface Expanded {
   "@type"?: string | string[];
   "@value"?: unknown;
   "@language"?: string;
-  "@direction"?: string;
+  "@direction"?: "ltr" | "rtl";
   "@list"?: Expanded[];
   "@graph"?: Expanded[];
   "@included"?: Expanded[];
@@ -80,9 +79,12 @@ class GraphWriter {
   }
 
   #literal({ "@value": value, "@type": given, "@language": language, "@direction": direction }: Expanded): Literal {
-    if (direction) throw rdf12Fault("text directions");
     const [lexical, datatype] = lexicalFormOf(value, given as string | undefined);
-    return this.#factory.literal(lexical, language ?? this.#factory.namedNode(datatype));
+    const isText = language !== undefined || direction;
+    return this.#factory.literal(
+      lexical,
+      isText ? { language: language ?? "", direction } : this.#factory.namedNode(datatype),
+    );
   }
 }
 
