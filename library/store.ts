@@ -174,6 +174,7 @@ export class Store {
    */
   link(options: LinkOptions): Promise<LinkReport> {
     const host = { engine: this.#engine, loading: this.#loadSettings({}) };
+    // The copy turns missing options into empty ones, which get a usage error that names what they lack.
     return runLinking({ ...options }, host, (work) => this.#write({ signal: options.signal }, work));
   }
 

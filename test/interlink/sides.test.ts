@@ -95,6 +95,11 @@ it.each([
   expect((await store.info()).version).toBe(1);
 });
 
+it("refuses a call without options as wrong usage", async () => {
+  const store = await storeWith(AREA);
+  await expect(store.link()).rejects.toMatchObject({ code: "usage" });
+});
+
 function configuration(files) {
   const folder = temporaryFolder();
   for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
