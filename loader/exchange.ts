@@ -13,6 +13,7 @@ import {
   writeScratchTable,
 } from "../storage/index.ts";
 import { defineTask, type Task } from "../workers/index.ts";
+import { discardFiles } from "./spent-files.ts";
 
 export interface Exchange {
   readonly session: Session;
@@ -22,14 +23,14 @@ export interface Exchange {
   send(label: string, rows: Sql, to: Sql): Promise<void>;
   /** The same for rows that are read more than once; without `to` they stay with this part. */
   keep(label: string, rows: Sql, to?: Sql): Promise<void>;
-  /** The same for rows that stay with this part, and are as quick to find again as to keep. */
-  define(label: string, rows: Sql): Promise<void>;
   /** The rows that this part sent or kept. */
   own(label: string): Sql;
   /** The rows that the first `senders` parts, by default all, gave to this one. */
   received(label: string, senders?: number): Sql;
   /** The rows of all parts, for the coordinator. */
   all(label: string): Sql;
+  /** For the coordinator: no later stage reads these rows. */
+  discard(labels: readonly string[]): void;
 }
 
 /** With a single part in a single session nothing has to move, and sending costs no statement. */
@@ -47,10 +48,6 @@ export class SessionExchange implements Exchange {
     this.#sent.set(label, subquery(rows));
   }
 
-  define(label: string, rows: Sql): Promise<void> {
-    return this.send(label, rows);
-  }
-
   keep(label: string, rows: Sql): Promise<void> {
     return this.session.run(sql`CREATE TEMP TABLE ${name(label)} AS ${rows}`);
   }
@@ -66,6 +63,9 @@ export class SessionExchange implements Exchange {
   all(label: string): Sql {
     return this.own(label);
   }
+
+  /** What was sent lives on in the statements that read it, and what was kept goes with the session. */
+  discard(): void {}
 }
 
 export interface Place {
@@ -105,10 +105,6 @@ export class FileExchange implements Exchange {
     return this.keep(label, rows, to);
   }
 
-  define(label: string, rows: Sql): Promise<void> {
-    return this.keep(label, rows);
-  }
-
   async keep(label: string, rows: Sql, to?: Sql): Promise<void> {
     const addressed = to ? byReceiver(rows, to, this.parts) : rows;
     await writeOnce(this.#path(label, this.part), (draft) =>
@@ -125,7 +121,15 @@ export class FileExchange implements Exchange {
   }
 
   all(label: string, senders = this.parts): Sql {
-    return readParquet(Array.from({ length: senders }, (_, part) => this.#path(label, part)));
+    return readParquet(this.#paths(label, senders));
+  }
+
+  discard(labels: readonly string[]): void {
+    discardFiles(labels.flatMap((label) => this.#paths(label, this.parts)));
+  }
+
+  #paths(label: string, senders: number): string[] {
+    return Array.from({ length: senders }, (_, part) => this.#path(label, part));
   }
 
   #path(label: string, part: number): string {

@@ -21,7 +21,8 @@ import { numberNodes } from "./numbering.ts";
 import { type PartitionJob, type WrittenPartition, writePartition } from "./partition-writer.ts";
 import type { QuadSource } from "./quad-source.ts";
 import { type Reading, readSources } from "./reading.ts";
-import { partitionStarts, type RoutedSlice, routeChunk } from "./routing.ts";
+import { partitionStarts, type RoutedSlice, type Routing, routeChunk } from "./routing.ts";
+import { discardFiles } from "./spent-files.ts";
 
 export interface LoadOutcome extends Omit<Reading, "chunks"> {
   /** Quads that the store did not hold before. */
@@ -88,12 +89,11 @@ class SegmentBuilder {
     const totalBytes = weights.reduce((sum, block) => sum + block.bytes, 0);
     const starts = partitionStarts(weights, partitionBytes(this.#settings, totalBytes));
     const routings = chunks.map((chunk, at) => ({ chunk, chunkNumber: at, mappingPath: mappingPaths[at], starts }));
-    const routed = (await this.#runPhase("routing", routeChunk, routings)).flat();
-    // The workers do not wait for the removal, which only frees the disk sooner than that of the whole scratch folder.
-    const spent = chunks.flatMap((chunk) => [chunk.rows.path, chunk.nodes, chunk.edges]);
-    const removal = Promise.allSettled(spent.map((path) => rm(path)));
-    const writing = this.#runPhase("writing", writePartition, this.#partitionJobs(segment, starts, routed));
-    const partitions = await writing.finally(() => removal);
+    discardFiles(chunks.flatMap((chunk) => [chunk.nodes, chunk.edges]));
+    const discardRows = ({ chunk }: Routing) => discardFiles([chunk.rows.path]);
+    const routed = (await this.#runPhase("routing", routeChunk, routings, discardRows)).flat();
+    const partitions = await this.#runPhase("writing", writePartition, this.#partitionJobs(segment, starts, routed));
+    discardFiles(new Set([...mappingPaths, ...routed.map(({ slice }) => slice.path)]));
     const filled: Segment = {
       ...segment,
       ...nodes,
@@ -152,10 +152,14 @@ class SegmentBuilder {
     phase: LoadProgress["phase"],
     task: Task<Input, Output>,
     inputs: Input[],
+    afterEach?: (input: Input) => void,
   ): Promise<Output[]> {
     let done = 0;
     this.#report(phase, 0);
-    const onDone = () => this.#report(phase, ++done / inputs.length);
+    const onDone = (input: Input) => {
+      afterEach?.(input);
+      this.#report(phase, ++done / inputs.length);
+    };
     return runAll(this.#settings.executor, task, inputs, { signal: this.#transaction.signal, onDone });
   }
 

@@ -50,13 +50,12 @@ export const scatterMentions = defineStage(
   },
 );
 
-/** Keeps `nodes`, with a row for each distinct text, and `aliases`, with the other keys that a node has. */
+/** Merges the mentions of a node, and keeps `aliases`, with the other keys that it has. */
 export const gatherNodes = defineStage(
   "loader.gather-nodes",
   async (exchange, input: Outline & { lookup: string[] }) => {
-    const mentions = exchange.received("mentions", input.batches);
-    await keepNodes(exchange, mentions, input);
-    const nodes = exchange.own("nodes");
+    if (input.hasAliases) await mergeMentions(exchange, input);
+    const nodes = distinctNodes(exchange, input);
     if (input.hasOldNodes) {
       const namesakes = sql`
       SELECT key, id, weight, text, hash
@@ -68,12 +67,8 @@ export const gatherNodes = defineStage(
 );
 
 /** Most nodes are mentioned in one chunk only, which their hashes show far sooner than their texts. */
-async function keepNodes(exchange: Exchange, mentions: Sql, { hasTimes, hasAliases }: Outline): Promise<void> {
-  const known = (time: Sql) => (hasTimes ? sql`nullif(${time}, ${NO_TIME})` : sql`NULL::DOUBLE`);
-  const nodesOf = (rows: Sql) => sql`
-    SELECT text, key, hash, place, weight, ${known(sql`time`)} AS time, ${known(sql`passed_time`)} AS passed_time
-    FROM ${rows}`;
-  if (!hasAliases) return exchange.define("nodes", nodesOf(mentions));
+async function mergeMentions(exchange: Exchange, { batches, hasTimes }: Outline): Promise<void> {
+  const mentions = exchange.received("mentions", batches);
   await exchange.keep("shared-hashes", sql`SELECT hash FROM ${mentions} GROUP BY hash HAVING count(*) > 1`);
   const shared = exchange.own("shared-hashes");
   await exchange.keep("doubtful", sql`FROM ${mentions} SEMI JOIN ${shared} USING (hash)`);
@@ -93,8 +88,18 @@ async function keepNodes(exchange: Exchange, mentions: Sql, { hasTimes, hasAlias
       SELECT mention.key AS alias, node.key FROM ${doubtful} mention JOIN ${grouped} node USING (text)
       WHERE mention.key <> node.key`,
   );
-  const single = subquery(sql`FROM ${mentions} ANTI JOIN ${shared} USING (hash)`);
-  await exchange.define("nodes", sql`${nodesOf(single)} UNION ALL ${nodesOf(grouped)}`);
+}
+
+/** A row for each node of this part, once its mentions are merged. They are as quick to find again as to keep. */
+export function distinctNodes(exchange: Exchange, { batches, hasTimes, hasAliases }: Outline): Sql {
+  const known = (time: Sql) => (hasTimes ? sql`nullif(${time}, ${NO_TIME})` : sql`NULL::DOUBLE`);
+  const nodesOf = (rows: Sql) => sql`
+    SELECT text, key, hash, place, weight, ${known(sql`time`)} AS time, ${known(sql`passed_time`)} AS passed_time
+    FROM ${rows}`;
+  const mentions = exchange.received("mentions", batches);
+  if (!hasAliases) return subquery(nodesOf(mentions));
+  const single = subquery(sql`FROM ${mentions} ANTI JOIN ${exchange.own("shared-hashes")} USING (hash)`);
+  return subquery(sql`${nodesOf(single)} UNION ALL ${nodesOf(exchange.own("grouped"))}`);
 }
 
 /** Edges with one end's alias, if it is one, replaced by the node's key. */
@@ -105,18 +110,18 @@ function resolved(exchange: Exchange, edges: Sql, end: Sql): Sql {
 }
 
 /** Along each edge, its object offers its place and time to its subject. */
-function offerToSubjects(exchange: Exchange, { batches }: Outline): Promise<void> {
-  const edges = resolved(exchange, exchange.received("edges", batches), sql`object`);
+function offerToSubjects(exchange: Exchange, outline: Outline): Promise<void> {
+  const edges = resolved(exchange, exchange.received("edges", outline.batches), sql`object`);
   const offers = sql`
     SELECT subject, object, subject_home, object_home,
       CASE WHEN place < ${FEATURE_PLACES} THEN ${FEATURE_PLACES} + place END AS found_place,
       CASE WHEN role & ${PASSES_TIME} > 0 THEN time END AS found_time
-    FROM ${edges} JOIN ${exchange.own("nodes")} ON object = key`;
+    FROM ${edges} JOIN ${distinctNodes(exchange, outline)} ON object = key`;
   return exchange.keep("offers", offers, sql`subject_home`);
 }
 
 /** Subjects take the best offer, and those that then have a place pass it to what they point at. */
-export const spreadPlaces = defineStage("loader.spread-places", async (exchange, _: Outline) => {
+export const spreadPlaces = defineStage("loader.spread-places", async (exchange, outline: Outline) => {
   const offers = resolved(exchange, exchange.received("offers"), sql`subject`);
   await exchange.keep(
     "pointers",
@@ -126,7 +131,7 @@ export const spreadPlaces = defineStage("loader.spread-places", async (exchange,
   );
   const anchors = subquery(sql`
     SELECT key, least(place, found_place) % ${CURVE_KEYS} AS position, coalesce(time, passed_time, found_time) AS time
-    FROM ${exchange.own("nodes")} JOIN ${exchange.own("pointers")} USING (key)
+    FROM ${distinctNodes(exchange, outline)} JOIN ${exchange.own("pointers")} USING (key)
     WHERE least(place, found_place) < ${ATTACHED_PLACES}`);
   const attachments = sql`
     SELECT object, object_home, ${ATTACHED_PLACES} + min(position) AS found_place, min(time) AS feature_time

@@ -2,7 +2,7 @@
 import { CURVE_KEYS } from "../geometry/index.ts";
 import { cases, type Sql, sql, subquery, toSql } from "../storage/index.ts";
 import { defineStage, type Exchange } from "./exchange.ts";
-import type { Outline } from "./node-gathering.ts";
+import { distinctNodes, type Outline } from "./node-gathering.ts";
 import { ATTACHED_PLACES, FEATURE_PLACES, NO_PLACE, NO_TIME } from "./placement.ts";
 
 /**
@@ -23,14 +23,16 @@ export interface NodeOrder {
 }
 
 /** The nodes of this part that the store does not know, as (key, text, hash, weight, position, time). */
-export function newNodes(exchange: Exchange, { spreads, hasOldNodes }: Outline): Sql {
+export function newNodes(exchange: Exchange, outline: Outline): Sql {
+  const { spreads, hasOldNodes } = outline;
+  const nodes = distinctNodes(exchange, outline);
   const isFeature = sql`least(place, found_place) BETWEEN ${FEATURE_PLACES} AND ${ATTACHED_PLACES - 1}`;
   const located = spreads
     ? sql`
       SELECT key, text, hash, weight, least(place, found_place) AS place,
         coalesce(time, passed_time, found_time, CASE WHEN NOT ${isFeature} THEN feature_time END) AS time
-      FROM ${exchange.own("nodes")} LEFT JOIN ${exchange.own("found")} USING (key)`
-    : sql`SELECT key, text, hash, weight, place, coalesce(time, passed_time) AS time FROM ${exchange.own("nodes")}`;
+      FROM ${nodes} LEFT JOIN ${exchange.own("found")} USING (key)`
+    : sql`SELECT key, text, hash, weight, place, coalesce(time, passed_time) AS time FROM ${nodes}`;
   return subquery(sql`
     SELECT key, text, hash, weight, time,
       CASE WHEN place < ${NO_PLACE} THEN place % ${CURVE_KEYS} ELSE place END AS position

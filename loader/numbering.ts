@@ -26,6 +26,7 @@ import {
 import { chooseOrder, sampleNodes } from "./node-order.ts";
 import { distributeNodes, indexNodes, rankNodes } from "./node-ranking.ts";
 import { ROW_BYTES } from "./quad-rows.ts";
+import { discardFiles } from "./spent-files.ts";
 
 const STAGES = [
   scatterMentions,
@@ -114,12 +115,15 @@ class Numberer {
       timed.reduce((sum, count) => sum + count),
     );
     const sent = (await this.#runStage(distributeNodes, () => order)).flat();
+    this.#exchange.discard(["mentions", "doubtful", "grouped", "edges", "offers"]);
     const destination = { folder: transaction.snapshot.folder, segmentName };
     const startOf = (range: number) => firstId + rowsIn(sent.filter(({ part }) => part < range));
     const dictionary = (await this.#runStage(rankNodes, (at) => ({ ...destination, rangeStart: startOf(at) }))).flat();
+    this.#exchange.discard(["new-nodes"]);
     const nextId = firstId + rowsIn(dictionary);
     const mappingOf = (batch: number) => join(scratch, `mapping-${batch}.parquet`);
     const lookup = await this.#runStage(indexNodes, (part) => ({ ...destination, nextId, output: mappingOf(part) }));
+    this.#exchange.discard(["old-ids", "new-ids", "hashes"]);
     const weights = await this.#exchange.session.rows<Numbering["weights"][number]>(sql`
       SELECT min(id) AS "firstId", sum(weight)::BIGINT AS bytes FROM ${this.#exchange.all("weights")}
       GROUP BY block ORDER BY 1`);
@@ -136,6 +140,8 @@ class Numberer {
       return { nodes: chunks.map(({ nodes }) => nodes), edges: chunks.map(({ edges }) => edges) };
     };
     await this.#runStage(scatterMentions, filesOfBatch, batches);
+    // Within one session, the mentions are read from the chunks' files to the end.
+    if (this.#job.settings.executor.isRemote) discardFiles(this.#job.chunks.map(({ nodes }) => nodes));
     const lookup = snapshot.segments.flatMap((segment) => segment.lookup);
     await this.#runStage(gatherNodes, (part) => ({
       lookup: lookup.filter(({ hashes }) => overlap(hashes, hashesOf({ part, parts }))).map((f) => snapshot.pathOf(f)),

@@ -32,7 +32,7 @@ export function partitionStarts(weights: Numbering["weights"], partitionBytes: n
   return starts;
 }
 
-interface Routing {
+export interface Routing {
   chunk: ChunkFiles;
   chunkNumber: number;
   mappingPath: string;

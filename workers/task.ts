@@ -47,7 +47,7 @@ export async function runAll<Input, Output>(
   executor: Executor,
   task: Task<Input, Output>,
   inputs: readonly Input[],
-  options: { signal?: AbortSignal; affinityOf?(input: Input): string; onDone?(): void } = {},
+  options: { signal?: AbortSignal; affinityOf?(input: Input): string; onDone?(input: Input): void } = {},
 ): Promise<Output[]> {
   const failure = new AbortController();
   const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
@@ -59,7 +59,7 @@ export async function runAll<Input, Output>(
     while (next < inputs.length) {
       const at = next++;
       outputs[at] = await executor.run(task, inputs[at], { signal, affinity: options.affinityOf?.(inputs[at]) });
-      options.onDone?.();
+      options.onDone?.(inputs[at]);
     }
   };
   await Promise.all(Array.from({ length: lanes }, () => drain().catch((error) => failure.abort(error))));

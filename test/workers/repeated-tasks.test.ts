@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, stat
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { crc32, gzipSync } from "node:zlib";
-import { afterAll, expect, test } from "vitest";
+import { afterAll, expect, test, vi } from "vitest";
 import { Store } from "../../index.ts";
 import { runLinking } from "../../library/linking.ts";
 import { resolveInputs } from "../../library/load-inputs.ts";
@@ -72,6 +72,22 @@ async function using(folder, work) {
   return work(store).finally(() => store.close());
 }
 
+const filesIn = (scratch) =>
+  readdirSync(scratch).flatMap((folder) =>
+    readdirSync(join(scratch, folder))
+      .filter((name) => !name.endsWith(".draft"))
+      .map((name) => join(folder, name)),
+  );
+
+/** A spent file may go at any moment. */
+function whileItLasts(use) {
+  try {
+    use();
+  } catch (error) {
+    if (error.code !== "ENOENT") throw error;
+  }
+}
+
 const textsById = (folder) =>
   withTaskSession((session) => session.rows(sql`FROM (${dictionaryRows(folder.latest())}) ORDER BY id`));
 
@@ -101,7 +117,7 @@ test("a task that runs again after the commit changes no file of the store", asy
   const copying = {
     ...twice,
     run(task, input) {
-      cpSync(scratch, keep, { recursive: true, filter: (path) => !path.endsWith(".draft") });
+      for (const name of filesIn(scratch)) whileItLasts(() => cpSync(join(scratch, name), join(keep, name)));
       return twice.run(task, input);
     },
     concurrency: 1,
@@ -116,6 +132,33 @@ test("a task that runs again after the commit changes no file of the store", asy
   for (const { run } of history) await run();
   expect(identities()).toEqual(before);
   for (const stored of filesOf(segment)) expect(crc32(readFileSync(join(folder.path, stored.path)))).toBe(stored.crc32);
+});
+
+test("a load keeps no scratch file that its later tasks have no use for", async () => {
+  const scratch = join(root, "tidy", "scratch");
+  const goneBefore = {
+    "loader.rank-nodes": /\.nodes\.parquet$|mentions-/,
+    "loader.route": /\.edges\.parquet$|new-nodes-|new-ids-/,
+    "loader.write-partition": /\.rows$/,
+    "loader.write-links": /\.routed$|mapping-/,
+  };
+  const [seen, checked] = [new Set(), new Set()];
+  const checking = {
+    ...twice,
+    async run(task, input) {
+      for (const name of filesIn(scratch)) seen.add(name);
+      const spent = goneBefore[task.name];
+      if (spent) {
+        expect([...seen].some((name) => spent.test(name))).toBe(true);
+        await vi.waitFor(() => expect(filesIn(scratch).filter((name) => spent.test(name))).toEqual([]), 30_000);
+        checked.add(task.name);
+      }
+      return inlineExecutor.run(task, input);
+    },
+    concurrency: 1,
+  };
+  await load("tidy", inFiles("grid", statements), checking);
+  expect([...checked]).toEqual(Object.keys(goneBefore));
 });
 
 test("joins and links come out the same when every task runs twice", async () => {
