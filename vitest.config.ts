@@ -20,8 +20,9 @@ const compiledSources: Plugin = {
 const shared = {
   // Node loads the compiled code itself, as it does for users.
   server: { deps: { external: [new RegExp(`^${DIST.replace(/\W/g, "\\$&")}`)] } },
-  testTimeout: 120_000,
-  hookTimeout: 120_000,
+  // These only end a hang. The longest tests take two minutes on two slow cores that they share with other files.
+  testTimeout: 480_000,
+  hookTimeout: 480_000,
   // Tests spend much of their time waiting for DuckDB, workers and the disk.
   maxWorkers: Math.max(3, availableParallelism() - 1),
   // Files share their modules and worker processes, which take longer to start than most files take to run.

@@ -46,7 +46,7 @@ it("runs the manual's polar example", async () => {
   const counts = [...new Set(close)].map((scene) => [scene, close.filter((other) => other === scene).length]);
   const best = counts.sort((a, b) => b[1] - a[1]).slice(0, 5);
   expect(printed.query.trim().split("\r\n")).toEqual(["scene,reports", ...best.map((row) => row.join())]);
-}, 300_000);
+});
 
 it("writes N-Triples to standard output, scores a budget and draws its curves", async () => {
   const store = await storeWith(`${feature("a", "A", box(0, 0, 2))} :g { ${feature("b", "B", "POINT(1 1)")} }`);

@@ -103,4 +103,4 @@ test("every query of GeoQuestions1089 that is valid SPARQL translates and runs",
   };
   await Promise.all([work(), work(), work()]);
   expect(failures).toEqual([]);
-}, 600_000);
+});

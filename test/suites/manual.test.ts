@@ -144,7 +144,7 @@ test("the commands and programs of the reference pages run", async () => {
       (name) => !existsSync(join(shell.folder, name)),
     ),
   ).toEqual([]);
-}, 400_000);
+});
 
 test.each(PAGES)("every flag that %s shows exists", (page) => {
   const { commands } = createProgram();

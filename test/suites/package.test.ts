@@ -24,7 +24,7 @@ beforeAll(async () => {
   [packed] = JSON.parse(stdout);
   writeFileSync(join(folder, "package.json"), '{ "type": "module", "private": true }');
   installation = await run("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund", `./${packed.filename}`]);
-}, 400_000);
+});
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
 test("it holds only what it needs, with its licence and credits, and installs without a complaint about Node", () => {
