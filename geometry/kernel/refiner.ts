@@ -22,7 +22,7 @@ export interface PairSink {
 
 /** A row with this many candidates will have indexes that are worth keeping for the next query. */
 const CANDIDATES_WORTH_KEEPING = 64;
-const SLOTS = 64;
+const SLOTS = 256;
 
 /** Judges each row of the driving side against its candidates. */
 export class Refiner {
@@ -48,8 +48,9 @@ export class Refiner {
   }
 
   refine(row: number, candidates: IntList): void {
-    const isBusy = candidates.length >= CANDIDATES_WORTH_KEEPING;
-    const shape = isBusy ? this.driver.keptShape(row) : this.driver.shape(row, this.driverScratch);
+    const loaded = this.driver.shape(row, this.driverScratch);
+    const isWorthKeeping = candidates.length >= CANDIDATES_WORTH_KEEPING && loaded.gainsFromIndexes;
+    const shape = isWorthKeeping ? this.driver.keptShape(row) : loaded;
     if (this.pointVerdicts && shape.dimension === 2 && this.sharesCoordinates(shape)) {
       this.refineAgainstArea(row, shape, candidates, this.pointVerdicts);
     } else {

@@ -9,7 +9,7 @@ import { buildEdgeTree, collectEdges } from "./edge-tree.ts";
 import type { IntList } from "./int-list.ts";
 import { BOUNDARY, EXTERIOR, INTERIOR, type Location } from "./matrix.ts";
 import { isCounterClockwise } from "./orientation.ts";
-import { Outline } from "./outline.ts";
+import { OPAQUE, Outline } from "./outline.ts";
 import { locatePoint } from "./point-location.ts";
 import type { Window } from "./window.ts";
 
@@ -69,6 +69,11 @@ export class Shape extends Outline {
 
   get wkbLength(): number {
     return this.end - this.start;
+  }
+
+  /** A point or a short line builds none, so keeping it would only give the garbage collector work. */
+  get gainsFromIndexes(): boolean {
+    return this.dimension === 2 || this.dimension === OPAQUE || this.vertexCount > MIN_INDEXED_VERTICES;
   }
 
   /** The same object each time, since measures cache their own forms by its identity. */
