@@ -35,19 +35,19 @@ const load: Work = async (store, { file }) => (await store.load(file)).totalTrip
 
 /** The works of a series run in this order on a new store, with that share of the spine's data. */
 const SERIES: { share: number; works: Record<string, Work> }[] = [
-  { share: 1, works: { "Heavy load": load } },
+  { share: 1, works: { "Heavy load": load, "Heavy join": nearbyCounts("Road", 50_000) } },
   {
     share: 0.3,
     works: {
       "Light load": load,
       "Light join": nearbyCounts("Place", 15_000),
-      "Heavy join": nearbyCounts("Road", 50_000),
+      "Medium join": nearbyCounts("Road", 50_000),
       "Heavy link": roadLinks("60km"),
       "Light link": roadLinks("5km", "Parcel"),
     },
   },
 ];
-/** The light works show where a cluster stops paying. */
+/** The others show where a cluster stops paying. */
 const TARGETED = ["Heavy load", "Heavy join", "Heavy link"];
 
 interface Outcome {
