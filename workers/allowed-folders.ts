@@ -1,4 +1,4 @@
-import { existsSync, lstatSync, realpathSync } from "node:fs";
+import { existsSync, lstatSync, realpathSync, type Stats } from "node:fs";
 import { basename, dirname, join, normalize, parse, resolve, sep } from "node:path";
 import { PeriplusError } from "../rdf/index.ts";
 
@@ -59,12 +59,15 @@ function looksLikePath(text: string): boolean {
   return root !== "" && existsSync(root + normalize(text).slice(root.length).split(sep)[0]);
 }
 
-/** Also of a file that does not exist yet. A link that leads nowhere has none. */
+/** Also of a file that does not exist yet, or is just being removed. A link that leads nowhere has none. */
 export function realPath(path: string): string | undefined {
+  let entry: Stats | undefined;
   try {
-    if (lstatSync(path, { throwIfNoEntry: false })) return realpathSync.native(path);
-  } catch {
-    return undefined;
+    entry = lstatSync(path, { throwIfNoEntry: false });
+    if (entry) return realpathSync.native(path);
+  } catch (error) {
+    const hasJustGone = entry && !entry.isSymbolicLink() && (error as NodeJS.ErrnoException).code === "ENOENT";
+    if (!hasJustGone) return undefined;
   }
   const parent = dirname(path) === path ? undefined : realPath(dirname(path));
   return parent && join(parent, basename(path));

@@ -1,7 +1,9 @@
+import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, expect, test } from "vitest";
+import { Worker } from "node:worker_threads";
+import { afterAll, expect, onTestFinished, test } from "vitest";
 import { allowedFolders } from "../../library/worker-folders.ts";
 import { StoreFolder } from "../../storage/index.ts";
 
@@ -49,4 +51,22 @@ test("with no folders given, it writes only in stores and reads the current fold
   expect(() => bare.check({ folder: otherStore, path: join(process.cwd(), "a.nt") })).not.toThrow();
   expect(() => bare.check({ output: join(process.cwd(), "a.nt") })).toThrow(/--store/);
   expect(() => bare.check({ path: join(inputs, "a.nt") })).toThrow(/--input/);
+});
+
+test("a file that comes and goes while it is checked is still taken", async () => {
+  const path = join(store, "spent");
+  const flicker = `
+    const { writeFileSync, rmSync } = require("node:fs");
+    const path = require("node:worker_threads").workerData;
+    for (let made = 0; ; made++) {
+      writeFileSync(path, "");
+      rmSync(path);
+      if (made === 0) require("node:worker_threads").parentPort.postMessage("started");
+    }`;
+  const thread = new Worker(flicker, { eval: true, workerData: path });
+  onTestFinished(async () => void (await thread.terminate()));
+  await once(thread, "message");
+  expect(() => {
+    for (let checks = 0; checks < 3000; checks++) given.check({ path });
+  }).not.toThrow();
 });
