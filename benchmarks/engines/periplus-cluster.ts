@@ -20,10 +20,11 @@ function startOnCore(core: number, args: string[]): StartedProcess {
 }
 
 /** A Redis, and on each of these cores a `periplus worker` that runs one single-threaded task at a time. */
-export async function startCluster(cores: number[]) {
+export async function startCluster(cores: number[], otherFolders: string[] = []) {
   const redis = await startRedis();
   const cli = fileURLToPath(new URL("../../cli/periplus.cjs", import.meta.url));
-  const flags = ["--cluster", redis.url, "--workers", "1", "--memory", "1GB", "--store", benchPath()];
+  const folders = [benchPath(), ...otherFolders].flatMap((folder) => ["--store", folder]);
+  const flags = ["--cluster", redis.url, "--workers", "1", "--memory", "1GB", ...folders];
   const workers = cores.map((core) => startOnCore(core, [...process.execArgv, cli, "worker", ...flags]));
   const stopAll = () => Promise.all(workers.map((worker) => worker.kill())).then(redis.stop);
   await Promise.all(workers.map((worker) => worker.prints(/Working for/))).catch(async (error) => {

@@ -1,4 +1,5 @@
-import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, statfsSync } from "node:fs";
+import { join } from "node:path";
 import { Store, type StoreOptions } from "../../index.ts";
 import { benchPath, type Dataset } from "../data/dataset.ts";
 import { EXAMPLE, spineDataset } from "../data/spine.ts";
@@ -33,8 +34,19 @@ type Work = (store: Store, dataset: Dataset) => Promise<unknown>;
 
 const load: Work = async (store, { file }) => (await store.load(file)).totalTriples;
 
-/** The works of a series run in this order on a new store, with that share of the spine's data. */
-const SERIES: { share: number; works: Record<string, Work> }[] = [
+/** Its works run in this order on a new store, with that share of the spine's data. */
+interface Series {
+  share: number;
+  works: Record<string, Work>;
+  /** Where the stores lie, if not with the data. */
+  folder?: string;
+}
+
+const IN_MEMORY = "/dev/shm";
+/** For the stores and scratch files of two heavy loads at once. */
+const MEMORY_BYTES = 4 * 2 ** 30;
+
+const SERIES: Series[] = [
   { share: 1, works: { "Heavy load": load, "Heavy join": nearbyCounts("Road", 50_000) } },
   {
     share: 0.3,
@@ -47,8 +59,10 @@ const SERIES: { share: number; works: Record<string, Work> }[] = [
     },
   },
 ];
+/** The kernel writes files out on any core: with one worker on the idle one, and with two on theirs. This has none of that. */
+const MEMORY_SERIES: Series = { share: 1, works: { "Heavy load in memory": load }, folder: IN_MEMORY };
 /** The others show where a cluster stops paying. */
-const TARGETED = ["Heavy load", "Heavy join", "Heavy link"];
+const TARGETED = ["Heavy load", "Heavy load in memory", "Heavy join", "Heavy link"];
 
 interface Outcome {
   ms: number;
@@ -79,10 +93,12 @@ const unmetered: Meter = async (work) => ({ value: await work() });
 export async function cluster(bench: Bench): Promise<void> {
   const { findings } = bench;
   const datasetOf = (share: number) => spineDataset(Number((bench.scale * share).toPrecision(6)));
+  const allSeries = hasRoomInMemory() ? [MEMORY_SERIES, ...SERIES] : SERIES;
+  const folders = allSeries.flatMap(({ folder }) => folder ?? []);
   const [single, twin, pair] = [
-    bench.using(await startCluster([0])),
-    bench.using(await startCluster([1])),
-    bench.using(await startCluster([0, 1])),
+    bench.using(await startCluster([0], folders)),
+    bench.using(await startCluster([1], folders)),
+    bench.using(await startCluster([0, 1], folders)),
   ];
   const setUps: SetUp[] = [
     { stores: [{ cluster: single.url }], meter: single.metered },
@@ -92,13 +108,14 @@ export async function cluster(bench: Bench): Promise<void> {
     { stores: [{ cluster: single.url }, { cluster: twin.url }], meter: unmetered },
   ];
   const measured: Measured[] = [];
-  for (const { share, works } of SERIES) {
-    await runRound(findings, works, await datasetOf(WARM_UP_SHARE), setUps, 0);
+  for (const series of allSeries) {
+    const { share, works } = series;
+    await runRound(findings, series, await datasetOf(WARM_UP_SHARE), setUps, 0);
     const dataset = await datasetOf(share);
     const rounds: Outcome[][][] = [];
     while (rounds.length < bench.runs) {
       progress(`Round ${rounds.length + 1}`);
-      rounds.push(await runRound(findings, works, dataset, setUps, rounds.length));
+      rounds.push(await runRound(findings, series, dataset, setUps, rounds.length));
     }
     measured.push(...Object.keys(works).map((name, at) => ({ name, dataset, rounds: rounds.map((all) => all[at]) })));
   }
@@ -106,8 +123,15 @@ export async function cluster(bench: Bench): Promise<void> {
   reportTargets(findings, targeted);
   reportTimes(findings, measured);
   reportCosts(findings, measured);
-  reportTasks(findings, targeted);
-  reportProjection(findings, targeted);
+  const onDisk = targeted.filter(({ name }) => !(name in MEMORY_SERIES.works));
+  reportTasks(findings, onDisk);
+  reportProjection(findings, onDisk);
+}
+
+function hasRoomInMemory(): boolean {
+  if (!existsSync(IN_MEMORY)) return false;
+  const { bavail, bsize } = statfsSync(IN_MEMORY);
+  return bavail * bsize >= MEMORY_BYTES;
 }
 
 /**
@@ -116,14 +140,14 @@ export async function cluster(bench: Bench): Promise<void> {
  */
 async function runRound(
   findings: Findings,
-  works: Record<string, Work>,
+  { works, folder = benchPath("stores") }: Series,
   dataset: Dataset,
   setUps: readonly SetUp[],
   first: number,
 ): Promise<Outcome[][]> {
-  mkdirSync(benchPath("stores"), { recursive: true });
+  mkdirSync(folder, { recursive: true });
   const open = (options: StoreOptions) =>
-    Store.open(mkdtempSync(benchPath("stores", "cluster-")), { ...options, create: true });
+    Store.open(mkdtempSync(join(folder, "cluster-")), { ...options, create: true });
   const stores = await Promise.all(setUps.map((setUp) => Promise.all(setUp.stores.map(open))));
   try {
     const round: Outcome[][] = [];
