@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
@@ -67,6 +67,11 @@ test("a file that comes and goes while it is checked is still taken", async () =
   onTestFinished(async () => void (await thread.terminate()));
   await once(thread, "message");
   expect(() => {
-    for (let checks = 0; checks < 3000; checks++) given.check({ path });
+    // Counting what it sees change, rather than checks, makes sure that the two threads have overlapped.
+    for (let changes = 0; changes < 500; ) {
+      const wasThere = existsSync(path);
+      given.check({ path });
+      if (existsSync(path) !== wasThere) changes++;
+    }
   }).not.toThrow();
 });
