@@ -56,20 +56,14 @@ test.each(SOUND)("$id has the right answer, with geometries compared topological
   expect(await passes(one, one.settings, sameMeaning)).toBe(true);
 });
 
-const OWN_SETTINGS = [
+test.each([
   ["Each query's own", "topological", undefined],
   ["Each query's own", "exact", undefined],
-];
-const OTHER_SETTINGS = [
   ["The defaults: rewriting on, RDFS off", "exact", { rdfs: false, rewrite: true }],
   ["Both off", "exact", { rdfs: false, rewrite: false }],
   ["Both on", "exact", { rdfs: true, rewrite: true }],
   ["Rewriting off, RDFS on", "exact", { rdfs: true, rewrite: false }],
-];
-// The other settings ask every query again, which through a cluster takes minutes.
-const SCORED = process.env.PERIPLUS_TEST_DISTRIBUTED ? OWN_SETTINGS : [...OWN_SETTINGS, ...OTHER_SETTINGS];
-
-test.each(SCORED)("the docs give the score for the settings: %s, %s", async (label, comparison, settings) => {
+])("the docs give the score for the settings: %s, %s", async (label, comparison, settings) => {
   const passed = [];
   for (const one of CASES)
     if (await passes(one, settings ?? one.settings, comparison === "exact" ? sameText : sameMeaning)) passed.push(one);
