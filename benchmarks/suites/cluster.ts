@@ -59,7 +59,7 @@ const SERIES: Series[] = [
     },
   },
 ];
-/** The kernel writes files out on any core: with one worker on the idle one, and with two on theirs. This has none of that. */
+/** Leaves out the writing to disk, which can use the idle core beside one worker but takes time from two. */
 const MEMORY_SERIES: Series = { share: 1, works: { "Heavy load in memory": load }, folder: IN_MEMORY };
 /** The others show where a cluster stops paying. */
 const TARGETED = ["Heavy load", "Heavy load in memory", "Heavy join", "Heavy link"];
