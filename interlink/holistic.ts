@@ -42,19 +42,25 @@ async function estimateCandidates(job: Job, cache: GeometryPartitions): Promise<
 /** With the phase "evaluating" it only counts. */
 export async function linkAll(context: RunContext, phase: "verifying" | "evaluating"): Promise<Findings> {
   const { executor, signal } = context;
-  const found: Findings[] = [];
-  let [done, planned] = [0, context.jobs.length];
-  const run = async (jobs: readonly Job[], maySplit: boolean) => {
-    const output = () => (phase === "verifying" ? context.scratchPath() : undefined);
-    const inputs = jobs.map((job) => ({ ...job, maySplit, output: output() }));
-    const onDone = () => context.report(phase, ++done / planned);
-    const outcomes = await runAll(executor, relateParts, inputs, { signal, affinityOf, onDone });
-    found.push(...outcomes.filter((outcome) => "files" in outcome));
-    return outcomes.flatMap((outcome, at) => ("shares" in outcome ? split(jobs[at], outcome.shares) : []));
-  };
+  const inputsOf = (jobs: readonly Job[], maySplit: boolean) =>
+    jobs.map(
+      (job): RelateJob => ({ ...job, maySplit, output: phase === "verifying" ? context.scratchPath() : undefined }),
+    );
+  let [done, planned, shown] = [0, context.jobs.length, 0];
   context.report(phase, 0);
-  const shares = await run(context.jobs, true);
-  [done, planned] = [found.length, found.length + shares.length];
-  await run(shares, false);
-  return uniteFindings(found);
+  const outcomes = await runAll(executor, relateParts, inputsOf(context.jobs, true), {
+    signal,
+    affinityOf,
+    followUps(job: RelateJob, outcome) {
+      const shares = "shares" in outcome ? split(job, outcome.shares) : [];
+      planned += shares.length;
+      return inputsOf(shares, false);
+    },
+    onDone() {
+      // Splits add to the work, but progress does not go back.
+      shown = Math.max(shown, ++done / planned);
+      context.report(phase, shown);
+    },
+  });
+  return uniteFindings(outcomes.filter((outcome) => "files" in outcome));
 }

@@ -1,11 +1,11 @@
 // One run: find the sides' features, verify pairs of them, and write the links.
 import { join } from "node:path";
-import { mergeWhereDue, taskMemory } from "../loader/index.ts";
+import { type LoadSettings, mergeWhereDue, sortPairs, taskMemory } from "../loader/index.ts";
 import type { Session, Transaction } from "../storage/index.ts";
 import { inlineExecutor } from "../workers/index.ts";
 import { linkAll } from "./holistic.ts";
 import { planJobs } from "./jobs.ts";
-import { countLinks, gatherPairs, type LinkTable, linkLines, namesOf } from "./link-table.ts";
+import { countLinks, type LinkTable, linkLines, namesOf } from "./link-table.ts";
 import type { LinkReport } from "./options.ts";
 import { countOf } from "./parts.ts";
 import type { LinkPlan } from "./plan.ts";
@@ -44,9 +44,8 @@ export async function link(
     const { findings, ...outcome } = await discover(context, plan);
     const { verifications, qualifying, tasks } = findings;
     context.report("writing", 0);
-    const table: LinkTable = { pairs: scratchPath(), subjects: source.dictionary, objects: target.dictionary };
-    await gatherPairs(session, findings.files, source.repeats || target.repeats, table.pairs);
-    const counts = await countLinks(session, table, plan.criteria.relations);
+    const { table, sorted } = await tabulate(context, findings, { source, target }, host.loading);
+    const counts = countLinks(sorted, plan.criteria.relations);
     const links = Object.values(counts).reduce((sum, count) => sum + count, 0);
     const failures = await failuresOf(session, findings, table);
     const sides = { source: source.counts, target: target.counts };
@@ -65,10 +64,11 @@ export async function link(
       await write(linkLines(session, table, true));
       return { report: found, obsolete: [] as string[] };
     }
-    const facts = { areStored: source.isStored && target.isStored, objectsMayHaveGeometries: target.mayOwnLiterals };
+    const areStored = source.isStored && target.isStored;
+    const facts = { table, sorted, areStored, objectsMayHaveGeometries: target.mayOwnLiterals };
     const onProgress = ({ fraction }: { fraction: number }) => context.report("writing", fraction);
     const loading = { ...host.loading, onProgress };
-    const { written, obsolete } = await writeBack(transaction, session, plan, { ...found, table, ...facts }, loading);
+    const { written, obsolete } = await writeBack(transaction, session, plan, { ...found, ...facts }, loading);
     return { report: { ...found, written }, obsolete };
   });
   if (!write) await mergeWhereDue(transaction, host.loading);
@@ -109,6 +109,20 @@ async function discover(context: RunContext, { method, progression }: LinkPlan) 
   if (!progression.evaluate) return { findings, candidates };
   const all = findings.verifications === candidates ? findings : await linkAll(context, "evaluating");
   return { findings, candidates, evaluation: evaluate(outcomes, all.qualifying, candidates, method) };
+}
+
+async function tabulate(
+  { executor, signal, scratchPath }: RunContext,
+  { files }: Findings,
+  { source, target }: Record<"source" | "target", OpenSide>,
+  loading: LoadSettings,
+) {
+  // A feature may have been met through several geometries or times.
+  const repeats = source.repeats || target.repeats;
+  const sorted = await sortPairs({ files, repeats, scratchPath, signal }, { ...loading, executor });
+  const pairs = sorted.map(({ path }) => path);
+  const table: LinkTable = { pairs, subjects: source.dictionary, objects: target.dictionary };
+  return { table, sorted };
 }
 
 async function failuresOf(session: Session, findings: Findings, table: LinkTable): Promise<LinkReport["failures"]> {

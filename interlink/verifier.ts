@@ -1,13 +1,13 @@
 import { distanceJudge, type IntList, type Judge, matrixOf, Refiner } from "../geometry/index.ts";
-import { ScratchParquet } from "../storage/index.ts";
+import { PairWriter, type SampledPairs } from "../loader/index.ts";
 import type { Candidates } from "./candidates.ts";
 import type { Criteria } from "./plan.ts";
 import { inverseOf, NEAR, relationsOf } from "./relations.ts";
 
 /** What tasks have found. */
 export interface Findings {
-  /** Parquet files of (s, o, bits): two features' ids, and their relations. */
-  files: string[];
+  /** Pairs of features, with a bit for each of their relations. */
+  files: SampledPairs[];
   verifications: number;
   qualifying: number;
   failures: number;
@@ -50,13 +50,11 @@ function judgeOf({ relations, distance, isSelfLink }: Criteria): Judge {
   };
 }
 
-const PAIR_SCHEMA = { s: "int64", o: "int64", bits: "int32" } as const;
-
 /** Verifies one task's candidates, and writes the links that they give. Without an output it only counts. */
 export class Verifier {
   readonly #findings: Findings = { ...uniteFindings([]), tasks: 1 };
   readonly #output: string | undefined;
-  #file: ScratchParquet<keyof typeof PAIR_SCHEMA> | undefined;
+  #file: PairWriter | undefined;
 
   constructor(output?: string) {
     this.#output = output;
@@ -85,8 +83,7 @@ export class Verifier {
   }
 
   finish(): Findings {
-    this.#file?.close();
-    return { ...this.#findings, files: this.#file && this.#output ? [this.#output] : [] };
+    return { ...this.#findings, files: this.#file ? [this.#file.close()] : [] };
   }
 
   #link(candidates: Candidates, sourceRow: number, targetRow: number, bits: number, output: string): void {
@@ -105,11 +102,7 @@ export class Verifier {
   }
 
   #write(subject: number, object: number, bits: number, output: string): void {
-    this.#file ??= new ScratchParquet(output, PAIR_SCHEMA);
-    const { columns } = this.#file;
-    columns.s.appendUint64(subject);
-    columns.o.appendUint64(object);
-    columns.bits.appendUint32(bits);
-    this.#file.endRow();
+    this.#file ??= new PairWriter(output);
+    this.#file.add(subject, object, bits);
   }
 }

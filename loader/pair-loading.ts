@@ -1,5 +1,4 @@
 // Loads triples between nodes that have their ids already, so there is nothing to parse or to number.
-import { join } from "node:path";
 import { Kind } from "../rdf/index.ts";
 import {
   doublesOf,
@@ -12,7 +11,6 @@ import {
   type Snapshot,
   sql,
   type Transaction,
-  within,
   withTaskSession,
 } from "../storage/index.ts";
 import { defineTask, runAll } from "../workers/index.ts";
@@ -20,14 +18,13 @@ import { extractFor } from "./existing-rows.ts";
 import { linkJobs, writeLinks } from "./linking-tables.ts";
 import { settingsForSize } from "./load.ts";
 import { type LoadSettings, MIN_TABLE_ROWS, partitionBytes } from "./load-settings.ts";
-import { type PartitionJob, type WrittenPartition, writePartition } from "./partition-writer.ts";
+import type { PairFile } from "./pair-writer.ts";
+import { type PartitionJob, type WrittenPartition, writeAsPartition } from "./partition-writer.ts";
 import { allocateRows, QuadRowsBuilder, ROW_BYTES, type Shape } from "./quad-rows.ts";
-import { partitionStarts } from "./routing.ts";
-import { writeRows } from "./row-files.ts";
 
 export interface NodePairs {
-  /** A Parquet file of (s, o, bits) in the order of `s`. Bit `n` stands for a triple with `predicates[n]`. */
-  path: string;
+  /** In the order of their subjects. Bit `n` stands for a triple with `predicates[n]`. */
+  files: readonly PairFile[];
   /** Those that are used, and the graph, must be in the dictionary. */
   predicates: readonly string[];
   graph: string;
@@ -37,23 +34,19 @@ export interface NodePairs {
   objectsMayHaveGeometries: boolean;
 }
 
-interface PairJob extends Omit<PartitionJob, "slices"> {
-  path: string;
-  subjects: IdRange;
+interface PairJob extends PartitionJob {
+  paths: string[];
   rows: number;
   /** By bit. */
   shapes: Shape[];
 }
 
-const WEIGHED_BLOCKS = 2 ** 14;
-
-/** Routes the pairs of one range of subjects to their partition, and writes that. */
-export const writePairs = defineTask<PairJob, WrittenPartition>("loader.write-pairs", async (job, context) => {
+/** Writes the pairs of one range of subjects as a partition. */
+export const writePairs = defineTask<PairJob, WrittenPartition>("loader.write-pairs", async (job) => {
   const rows = new QuadRowsBuilder(allocateRows(job.rows, 0));
   rows.shapes.push(...job.shapes);
   await withTaskSession(async (session) => {
-    const pairs = sql`
-      SELECT s::DOUBLE, o::DOUBLE, bits::DOUBLE FROM ${readParquet([job.path])} WHERE ${within(sql`s`, job.subjects)}`;
+    const pairs = sql`SELECT s::DOUBLE, o::DOUBLE, bits::DOUBLE FROM ${readParquet(job.paths)}`;
     for await (const chunk of session.chunks(pairs)) {
       const [subjects, objects, bits] = [0, 1, 2].map((column) => doublesOf(chunk, column));
       for (let at = 0; at < bits.length; at++) {
@@ -63,8 +56,7 @@ export const writePairs = defineTask<PairJob, WrittenPartition>("loader.write-pa
       }
     }
   });
-  const slices = writeRows(join(job.scratch, `pairs-${job.partition}`), [rows.rows()]);
-  return writePartition.run({ ...job, slices }, context);
+  return writeAsPartition(job, rows.rows());
 });
 
 /** Adds the pairs' triples to the transaction as one new segment. Tells how many the store did not hold. */
@@ -75,10 +67,7 @@ export async function loadPairs(
   given: LoadSettings,
 ): Promise<number> {
   const { snapshot: before, signal } = transaction;
-  const blocks = await session.rows<{ firstId: number; rows: number }>(sql`
-    SELECT min(s) AS "firstId", sum(bit_count(bits))::BIGINT AS "rows" FROM ${readParquet([pairs.path])}
-    GROUP BY s // ${Math.ceil(before.nextId / WEIGHED_BLOCKS)} ORDER BY 1`);
-  const total = rowsIn(blocks);
+  const total = triplesIn(pairs.files);
   if (total === 0) return 0;
   const settings = settingsForSize(given, total * ROW_BYTES);
   const ids = await findNodes(session, before, [...pairs.predicates, pairs.graph]);
@@ -88,30 +77,31 @@ export async function loadPairs(
   });
   const segment = await transaction.startSegment();
   const scratch = transaction.scratchFolder();
-  const weights = blocks.map(({ firstId, rows }) => ({ firstId, bytes: rows * ROW_BYTES }));
-  const starts = partitionStarts(weights, partitionBytes(settings, total * ROW_BYTES));
-  const jobs = starts.map((first, partition): PairJob => {
-    const subjects: IdRange = [first, (starts[partition + 1] ?? before.nextId) - 1];
-    const rowsBelow = (id: number) => rowsIn(blocks.filter(({ firstId }) => firstId < id));
-    return {
-      path: pairs.path,
-      subjects,
-      rows: rowsBelow(subjects[1] + 1) - rowsBelow(first),
-      shapes,
-      store: extractFor(pairs.earlier, subjects),
-      segmentName: segment.name,
-      partition,
-      firstRid: before.nextRid + rowsBelow(first),
-      layout: before.layout,
-      minTableRows: settings.minTableRows ?? MIN_TABLE_ROWS,
-      scratch,
-    };
-  });
+  let nextRid = before.nextRid;
+  const jobs = partitionsOf(pairs.files, partitionBytes(settings, total * ROW_BYTES)).map(
+    (files, partition): PairJob => {
+      const subjects: IdRange = [files[0].subjects[0], files[files.length - 1].subjects[1]];
+      const rows = triplesIn(files);
+      nextRid += rows;
+      return {
+        paths: files.map(({ path }) => path),
+        rows,
+        shapes,
+        store: extractFor(pairs.earlier, subjects),
+        segmentName: segment.name,
+        partition,
+        firstRid: nextRid - rows,
+        layout: before.layout,
+        minTableRows: settings.minTableRows ?? MIN_TABLE_ROWS,
+        scratch,
+      };
+    },
+  );
   let done = 0;
   const onDone = () => settings.onProgress?.({ phase: "writing", fraction: ++done / jobs.length, statements: total });
   const partitions = await runAll(settings.executor, writePairs, jobs, { signal, onDone });
   const tables = partitions.map((partition) => partition.triples);
-  const filled = { ...segment, nextRid: before.nextRid + total, triples: tables.flat() };
+  const filled = { ...segment, nextRid, triples: tables.flat() };
   if (filled.triples.length === 0) return 0;
   const linking = pairs.objectsMayHaveGeometries ? linkJobs(before, filled, tables) : [];
   const links = (await runAll(settings.executor, writeLinks, linking, { signal })).flat();
@@ -121,4 +111,24 @@ export async function loadPairs(
     .map(({ predicate, objects }) => ({ id: predicate, iri: iris.get(predicate) ?? "", objects: [objects] }));
   await transaction.addSegment({ ...filled, links, predicates: mergeStatistics(statistics) });
   return rowsIn(filled.triples);
+}
+
+function triplesIn(files: readonly PairFile[]): number {
+  return files.reduce((sum, { triples }) => sum + triples, 0);
+}
+
+/** A file is about a partition's size, unless many of its pairs were repeats. Such files are taken together. */
+function partitionsOf(files: readonly PairFile[], bytes: number): PairFile[][] {
+  const partitions: PairFile[][] = [];
+  let room = 0;
+  for (const file of files.filter(({ triples }) => triples > 0)) {
+    const size = file.triples * ROW_BYTES;
+    if (size / 2 > room) {
+      partitions.push([]);
+      room = bytes;
+    }
+    partitions[partitions.length - 1].push(file);
+    room -= size;
+  }
+  return partitions;
 }

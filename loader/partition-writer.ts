@@ -32,7 +32,6 @@ export interface PartitionJob {
   store: StoreExtract;
   segmentName: string;
   partition: number;
-  slices: RowSlice[];
   firstRid: number;
   layout: Layout;
   minTableRows: number;
@@ -48,9 +47,12 @@ export interface WrittenPartition {
 /** However many predicates there are, a partition has at most this many tables of its own. */
 const MAX_VERTICAL_TABLES = 256;
 
-/** Sorts one partition's rows, drops the duplicates, and writes its tables and its spatial index. */
-export const writePartition = defineTask<PartitionJob, WrittenPartition>("loader.write-partition", async (job) => {
-  const rows = readRows(job.slices);
+export const writePartition = defineTask("loader.write-partition", async (job: PartitionJob & { slices: RowSlice[] }) =>
+  writeAsPartition(job, readRows(job.slices)),
+);
+
+/** Sorts one partition's rows, drops the duplicates, and writes its tables and its spatial index. Releases the rows. */
+export async function writeAsPartition(job: PartitionJob, rows: QuadRows): Promise<WrittenPartition> {
   const stagingPath = draftOf(join(job.scratch, `staging-${job.partition}`));
   const tables = sortIntoTables(rows, await findStoredRows(job.store, rows, stagingPath));
   const writer = new PartitionWriter(job, rows);
@@ -70,7 +72,7 @@ export const writePartition = defineTask<PartitionJob, WrittenPartition>("loader
   const statistics = tables.map((table) => ({ predicate: table.predicate, objects: describeTable(rows, table) }));
   releaseRows(rows);
   return { triples, geometries, statistics };
-});
+}
 
 class PartitionWriter {
   readonly #job: PartitionJob;

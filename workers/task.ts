@@ -42,27 +42,46 @@ export const inlineExecutor: Executor = {
   },
 };
 
+export interface BatchOptions<Input, Output> {
+  signal?: AbortSignal;
+  affinityOf?(input: Input): string;
+  /** More inputs that a finished task calls for. They join the queue at once, and their outputs follow the others'. */
+  followUps?(input: Input, output: Output): readonly Input[];
+  onDone?(input: Input): void;
+}
+
 /** Runs a task for each input. The first failure cancels the rest, and is thrown once none is still running. */
 export async function runAll<Input, Output>(
   executor: Executor,
   task: Task<Input, Output>,
   inputs: readonly Input[],
-  options: { signal?: AbortSignal; affinityOf?(input: Input): string; onDone?(input: Input): void } = {},
+  options: BatchOptions<Input, Output> = {},
 ): Promise<Output[]> {
   const failure = new AbortController();
   const signal = options.signal ? AbortSignal.any([options.signal, failure.signal]) : failure.signal;
+  const queue = [...inputs];
   const outputs = new Array<Output>(inputs.length);
   // A few more lanes than workers leave the pool a choice for affinity, and other callers a turn.
-  const lanes = executor === inlineExecutor ? 1 : executor.concurrency * 4;
+  let idleLanes = executor === inlineExecutor ? 1 : executor.concurrency * 4;
   let next = 0;
+  const lanes: Promise<void>[] = [];
   const drain = async () => {
-    while (next < inputs.length) {
+    idleLanes--;
+    while (next < queue.length) {
       const at = next++;
-      outputs[at] = await executor.run(task, inputs[at], { signal, affinity: options.affinityOf?.(inputs[at]) });
-      options.onDone?.(inputs[at]);
+      outputs[at] = await executor.run(task, queue[at], { signal, affinity: options.affinityOf?.(queue[at]) });
+      queue.push(...(options.followUps?.(queue[at], outputs[at]) ?? []));
+      options.onDone?.(queue[at]);
+      openLanes();
     }
+    idleLanes++;
   };
-  await Promise.all(Array.from({ length: lanes }, () => drain().catch((error) => failure.abort(error))));
+  const openLanes = () => {
+    while (idleLanes > 0 && next < queue.length) lanes.push(drain().catch((error) => failure.abort(error)));
+  };
+  openLanes();
+  // The list grows meanwhile, but only while one of its lanes is still running.
+  for (const lane of lanes) await lane;
   failure.signal.throwIfAborted();
   return outputs;
 }

@@ -47,14 +47,17 @@ const IN_MEMORY = "/dev/shm";
 const MEMORY_BYTES = 4 * 2 ** 30;
 
 const SERIES: Series[] = [
-  { share: 1, works: { "Heavy load": load, "Heavy join": nearbyCounts("Road", 50_000) } },
+  {
+    share: 1,
+    works: { "Heavy load": load, "Heavy join": nearbyCounts("Road", 50_000), "Heavy link": roadLinks("60km") },
+  },
   {
     share: 0.3,
     works: {
       "Light load": load,
       "Light join": nearbyCounts("Place", 15_000),
       "Medium join": nearbyCounts("Road", 50_000),
-      "Heavy link": roadLinks("60km"),
+      "Medium link": roadLinks("60km"),
       "Light link": roadLinks("5km", "Parcel"),
     },
   },

@@ -33,6 +33,9 @@ export interface LinkRecord extends LinkTable {
   files: StoredFile[];
 }
 
+/** A descriptor may name a single file of pairs without a list. */
+type StoredRecord = Omit<LinkRecord, "pairs"> & { pairs: string | string[] };
+
 /** Ids change when segments are merged. Hard links to the dictionary keep them readable, and cost nothing until then. */
 export async function saveRecord(snapshot: Snapshot, table: LinkTable): Promise<LinkRecord> {
   const store = snapshot.folder;
@@ -41,10 +44,12 @@ export async function saveRecord(snapshot: Snapshot, table: LinkTable): Promise<
   await mkdir(folder, { recursive: true });
   const dictionaries = [...new Set([...table.subjects, ...table.objects])];
   const nameOf = (path: string) =>
-    path === table.pairs ? "pairs.parquet" : `names-${dictionaries.indexOf(path)}.parquet`;
+    table.pairs.includes(path)
+      ? `${table.pairs.indexOf(path)}-pairs.parquet`
+      : `names-${dictionaries.indexOf(path)}.parquet`;
   const stored = new Map(dictionaryFiles(snapshot).map((file) => [snapshot.pathOf(file), file]));
   const files: StoredFile[] = [];
-  for (const path of [table.pairs, ...dictionaries]) {
+  for (const path of [...table.pairs, ...dictionaries]) {
     const kept = join(folder, nameOf(path));
     const known = await link(path, kept).then(
       () => stored.get(path),
@@ -56,7 +61,7 @@ export async function saveRecord(snapshot: Snapshot, table: LinkTable): Promise<
   }
   const record: LinkRecord = {
     name,
-    pairs: nameOf(table.pairs),
+    pairs: table.pairs.map(nameOf),
     subjects: table.subjects.map(nameOf),
     objects: table.objects.map(nameOf),
     origins: dictionaries.map((path) => relative(store, path)),
@@ -70,11 +75,11 @@ export async function saveRecord(snapshot: Snapshot, table: LinkTable): Promise<
   return placedIn(folder, record);
 }
 
-function placedIn(folder: string, record: LinkRecord): LinkRecord {
+function placedIn(folder: string, record: StoredRecord): LinkRecord {
   const place = (file: string) => join(folder, basename(file));
   return {
     ...record,
-    pairs: place(record.pairs),
+    pairs: [record.pairs].flat().map(place),
     subjects: record.subjects.map(place),
     objects: record.objects.map(place),
   };
@@ -99,7 +104,7 @@ export async function removeRecords(storeFolder: string, isObsolete: (name: stri
 /** A record's (s, o, bits) by the ids that the snapshot has for their features. */
 export function recordedPairs(snapshot: Snapshot, record: LinkRecord): Sql {
   const current = new Set(dictionaryFiles(snapshot).map((file) => relative(snapshot.folder, snapshot.pathOf(file))));
-  if (record.origins.every((path) => current.has(path))) return readParquet([record.pairs]);
+  if (record.origins.every((path) => current.has(path))) return readParquet(record.pairs);
   const dictionary = subquery(dictionaryRows(snapshot));
   return subquery(sql`
     SELECT subject AS s, id AS o, bits FROM ${dictionary} JOIN (

@@ -1,7 +1,7 @@
 import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { type LoadSettings, loadPairs, loadSources, rdfSource } from "../../loader/index.ts";
+import { type LoadSettings, loadPairs, loadSources, type PairFile, rdfSource } from "../../loader/index.ts";
 import type { Session, Transaction } from "../../storage/index.ts";
 import { type LinkTable, linkLines } from "../link-table.ts";
 import type { WriteReport } from "../options.ts";
@@ -13,6 +13,8 @@ import { retireEarlierRun } from "./replacement.ts";
 
 export interface Links extends Totals {
   table: LinkTable;
+  /** What is known of the table's files of pairs. */
+  sorted: PairFile[];
   /** The ids of both sides are the store's own. */
   areStored: boolean;
   objectsMayHaveGeometries: boolean;
@@ -40,7 +42,7 @@ export async function writeBack(
   // The description comes first, since it gives the graph and the properties their ids.
   await load([describeRun(plan, links, record.name)], { ...loading, onProgress: undefined });
   const { objectsMayHaveGeometries } = links;
-  const pairs = { path: record.pairs, predicates: LINK_PROPERTIES, graph, earlier, objectsMayHaveGeometries };
+  const pairs = { files: links.sorted, predicates: LINK_PROPERTIES, graph, earlier, objectsMayHaveGeometries };
   const added = links.areStored
     ? await loadPairs(transaction, session, pairs, loading)
     : await load(linkLines(session, record, false), loading);

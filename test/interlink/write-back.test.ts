@@ -48,6 +48,33 @@ it.each([false, true])("replaces a run's links and leaves all else alone (compac
   expect(records(store)).toHaveLength(3);
 });
 
+it("writes and replaces links that fill many ranges, also of features that are met several times", async () => {
+  const numbers = Array.from({ length: 12 }, (_, n) => n);
+  const twin = (n) => `:p${n} geo:hasGeometry [ geo:asWKT ${wkt(`POINT(${n + 0.6} 0.5)`)} ] .`;
+  const data = numbers.map(
+    (n) => feature(`a${n}`, "Area", box(n, 0, 2)) + feature(`p${n}`, "Port", `POINT(${n + 0.5} 1)`) + twin(n),
+  );
+  const store = await storeWith(data.join("\n"), { partitionBytes: 150 });
+  const linksUpTo = (last) =>
+    numbers.flatMap((n) => [n, n + 1].filter((port) => port <= last).map((port) => `a${n} sfContains p${port}`)).sort();
+  expect((await link(store, "Port")).counts).toEqual({ contains: 23 });
+  expect(await storedLinks(store)).toEqual(linksUpTo(11));
+  const recorded = readdirSync(join(store.path, "linksets", records(store)[0]));
+  expect(recorded.filter((name) => name.endsWith("pairs.parquet")).length).toBeGreaterThan(3);
+
+  await update(
+    store,
+    `DELETE DATA { ${numbers
+      .slice(4)
+      .map((n) => `:p${n} a :Port .`)
+      .join(" ")} }`,
+  );
+  await store.compact();
+  expect((await link(store, "Port")).written).toMatchObject({ added: 0, removed: 16 });
+  expect(await storedLinks(store)).toEqual(linksUpTo(3));
+  expect((await store.check()).problems).toEqual([]);
+});
+
 it("takes back the relations that a second run does not ask for, and restores deleted links", async () => {
   const store = await storeWith(DATA);
   await link(store, "Lake", { relations: undefined });

@@ -55,6 +55,12 @@ async function disturbed(work: () => Promise<unknown>, task: string, disturb) {
   return result;
 }
 
+async function linkGrid(relations: string[]) {
+  const { links } = await stores[0].link({ ...LINKING, relations, partitions: 6 });
+  expect(links).toBe(SIDE * SIDE * relations.length);
+  expect(pairsOf(await stores[0].select(LINKS))).toEqual(expectedPairs(SIDE));
+}
+
 const WORKS = {
   load: {
     tasks: ["loader.gather-nodes", "loader.write-partition"],
@@ -71,12 +77,11 @@ const WORKS = {
       expect(pairsOf(solutions)).toEqual(expectedPairs(SIDE));
     },
   },
-  link: {
-    tasks: ["interlink.relate", "interlink.relate"],
-    async run() {
-      await stores[0].link({ ...LINKING, partitions: 6 });
-      expect(pairsOf(await stores[0].select(LINKS))).toEqual(expectedPairs(SIDE));
-    },
+  link: { tasks: ["interlink.relate", "interlink.relate"], run: () => linkGrid(["within"]) },
+  "link's write-back": {
+    tasks: ["loader.sort-pairs", "loader.write-pairs"],
+    // Fewer links would be written by the coordinator.
+    run: () => linkGrid(["within", "coveredBy", "intersects"]),
   },
 };
 
