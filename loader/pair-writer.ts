@@ -1,4 +1,4 @@
-import { type IdRange, ScratchParquet } from "../storage/index.ts";
+import { type IdRange, PackedNumbers } from "../storage/index.ts";
 
 /** A Parquet file of (s, o, bits): two nodes' ids, and a bit for each triple between them. */
 export interface PairFile {
@@ -20,7 +20,7 @@ const THINNING = 3;
 /** Writes pairs in any order, and notes what is needed to share them out by subject. */
 export class PairWriter {
   readonly #path: string;
-  readonly #file: ScratchParquet<keyof typeof SCHEMA>;
+  readonly #file: PackedNumbers<keyof typeof SCHEMA>;
   #least = Number.POSITIVE_INFINITY;
   #greatest = Number.NEGATIVE_INFINITY;
   #triples = 0;
@@ -29,14 +29,14 @@ export class PairWriter {
 
   constructor(path: string) {
     this.#path = path;
-    this.#file = new ScratchParquet(path, SCHEMA, ["s", "o"]);
+    this.#file = new PackedNumbers(path, SCHEMA);
   }
 
   add(subject: number, object: number, bits: number): void {
-    const { columns } = this.#file;
-    columns.s.appendUint64(subject);
-    columns.o.appendUint64(object);
-    columns.bits.appendUint32(bits);
+    const { columns, row } = this.#file;
+    columns.s[row] = subject;
+    columns.o[row] = object;
+    columns.bits[row] = bits;
     this.#file.endRow();
     if (subject < this.#least) this.#least = subject;
     if (subject > this.#greatest) this.#greatest = subject;

@@ -14,6 +14,7 @@ export { isInside } from "./inside-folder.ts";
 export * from "./ntriples-sql.ts";
 export { writeWholeFile } from "./output-file.ts";
 export type { Column, ColumnType, ColumnValues, Entry } from "./parquet/columns.ts";
+export { PackedNumbers } from "./parquet/packed-numbers.ts";
 export * from "./parquet/scratch-parquet.ts";
 export * from "./parquet/table-file.ts";
 export { openLocalScratch, openQueryScratch } from "./query-scratch.ts";

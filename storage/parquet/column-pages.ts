@@ -198,7 +198,7 @@ function plain(type: ColumnType, values: Iterable<string | number>): Uint8Array 
 }
 
 /** None if there is a NaN, which readers order in different ways. */
-export function extentOf(type: ColumnType, numbers: Float64Array): ColumnPages["extent"] {
+function extentOf(type: ColumnType, numbers: Float64Array): ColumnPages["extent"] {
   let least = numbers[0];
   let most = least;
   for (let at = 0; at < numbers.length; at++) {

@@ -3,7 +3,7 @@ import { open } from "node:fs/promises";
 import { PeriplusError } from "../../rdf/index.ts";
 import { ByteBuffer } from "../byte-buffer.ts";
 import { draftOf } from "../drafts.ts";
-import { Encoding, extentOf } from "./column-pages.ts";
+import { Encoding } from "./column-pages.ts";
 import { ParquetFile } from "./parquet-file.ts";
 
 export type ScratchType = "int32" | "int64" | "float" | "double" | "text" | "blob";
@@ -32,18 +32,15 @@ export class ScratchParquet<Name extends string> {
   readonly #path: string;
   readonly #unfinishedPath: string;
   readonly #file: ParquetFile;
-  readonly #ranged: readonly string[];
   #groupRows = 0;
 
-  /** Each group states the least and greatest id in its `ranged` columns, so that a reader of other ids skips it. */
-  constructor(path: string, schema: Record<Name, ScratchType>, ranged: readonly NoInfer<Name>[] = []) {
+  constructor(path: string, schema: Record<Name, ScratchType>) {
     const columns = Object.entries<ScratchType>(schema).map(([name, type]) => ({ name, type }));
     this.columns = Object.fromEntries(columns.map(({ name }) => [name, new ByteBuffer(FIRST_BYTES)])) as Record<
       Name,
       ByteBuffer
     >;
     this.#buffers = Object.values(this.columns);
-    this.#ranged = ranged;
     this.#path = path;
     this.#unfinishedPath = draftOf(path);
     this.#file = new ParquetFile(this.#unfinishedPath, columns);
@@ -68,24 +65,15 @@ export class ScratchParquet<Name extends string> {
 
   #writeGroup(): void {
     const count = this.#groupRows;
-    const ends = this.#file.addGroup(count, ({ name }) => {
-      const body = this.columns[name as Name].contents();
-      const extent = this.#ranged.includes(name)
-        ? extentOf("int64", asDoubles(new Uint8Array(body).buffer))
-        : undefined;
-      return { encoding: Encoding.plain, pages: [{ count, body }], nulls: 0, extent };
-    });
+    const ends = this.#file.addGroup(count, ({ name }) => ({
+      encoding: Encoding.plain,
+      pages: [{ count, body: this.columns[name as Name].contents() }],
+      nulls: 0,
+    }));
     this.groups.push({ rows: count, ends });
     for (const buffer of this.#buffers) buffer.length = 0;
     this.#groupRows = 0;
   }
-}
-
-/** Turns 64-bit ids into doubles, in place. */
-function asDoubles(memory: ArrayBuffer): Float64Array {
-  const [ids, halves] = [new Float64Array(memory), new Uint32Array(memory)];
-  for (let row = 0; row < ids.length; row++) ids[row] = halves[2 * row] + halves[2 * row + 1] * 2 ** 32;
-  return ids;
 }
 
 /** Reads some int64 columns of ids back, a group at a time, which is quicker than having DuckDB do so. */
@@ -99,7 +87,9 @@ export async function* readScratchIds(
     const ids = new Float64Array(rows);
     const { bytesRead } = await file.read(ids, 0, ids.byteLength, ends[column] - ids.byteLength);
     if (bytesRead < ids.byteLength) throw new PeriplusError("store", `The temporary file ${path} has been cut short`);
-    return asDoubles(ids.buffer);
+    const halves = new Uint32Array(ids.buffer);
+    for (let row = 0; row < rows; row++) ids[row] = halves[2 * row] + halves[2 * row + 1] * 2 ** 32;
+    return ids;
   };
   try {
     for (const group of groups) yield await Promise.all(columns.map((column) => read(group, column)));
