@@ -118,7 +118,7 @@ export class JoinStages extends WorkerStages {
     const altitudes = [left, right].map((side) => side.altitudes ?? []);
     const [lefts, rights] = [this.#partsOf(left), this.#partsOf(right)];
     const withNodes = [...lefts, ...rights].some((part) => part.kind === "stored" && part.marks?.nodes);
-    const planned = planJoinJobs(lefts, rights, test, executor.concurrency);
+    const planned = planJoinJobs(lefts, rights, test, executor);
     const common = {
       test,
       altitudes,
