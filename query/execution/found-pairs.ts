@@ -1,4 +1,13 @@
-import { readParquet, readScratchIds, type Sql } from "../../storage/index.ts";
+import {
+  doublesOf,
+  list,
+  name,
+  readParquet,
+  readScratchIds,
+  type Session,
+  type Sql,
+  sql,
+} from "../../storage/index.ts";
 import {
   type KeySummary,
   mergeSummaries,
@@ -7,7 +16,8 @@ import {
   type PairColumn,
   type ReadablePairs,
 } from "../translator/index.ts";
-import { type JoinOutcome, PairFile } from "./join-output.ts";
+import { addPairs, type JoinOutcome, PairFile } from "./join-output.ts";
+import type { StageSetting } from "./worker-stages.ts";
 
 export interface FinishedTasks {
   jobs: readonly { output: string; withNodes?: boolean }[];
@@ -15,11 +25,14 @@ export interface FinishedTasks {
   /** How many geometries each side has. */
   counts: readonly [left: number, right: number];
   notes: string[];
-  scratchPath(): string;
 }
+
+type Setting = Pick<StageSetting, "session" | "scratchPath">;
 
 /** The look-ups that follow stay within the processor's cache for this many. */
 const BATCH_PAIRS = 4096;
+/** Of a packed file, in memory at once. */
+const UNPACKED_PAIRS = 2 ** 19;
 
 /** What the tasks of a search have found, in their files and their outcomes. */
 export class FoundPairs implements ReadablePairs {
@@ -29,11 +42,13 @@ export class FoundPairs implements ReadablePairs {
   readonly tasks: number;
   readonly notes: string[];
   readonly #finished: FinishedTasks;
+  readonly #setting: Setting;
   #table: Sql | undefined;
 
-  constructor(finished: FinishedTasks) {
+  constructor(finished: FinishedTasks, setting: Setting) {
     const { outcomes, counts, notes } = finished;
     this.#finished = finished;
+    this.#setting = setting;
     this.rows = outcomes.reduce((sum, { pairs }) => sum + pairs, 0);
     this.left = mergeSummaries(
       outcomes.map(({ left }) => left),
@@ -49,12 +64,14 @@ export class FoundPairs implements ReadablePairs {
 
   get table(): Sql {
     if (this.#table) return this.#table;
-    const { jobs, outcomes, scratchPath } = this.#finished;
-    const paths = jobs.filter((_, at) => outcomes[at].groups?.length).map(({ output }) => output);
+    const { jobs, outcomes } = this.#finished;
+    const paths = jobs
+      .filter((_, at) => outcomes[at].isPacked || outcomes[at].groups?.length)
+      .map(({ output }) => output);
     if (outcomes.some(({ few }) => few?.length)) {
-      paths.push(scratchPath());
+      paths.push(this.#setting.scratchPath());
       const file = new PairFile(paths[paths.length - 1], jobs[0].withNodes);
-      for (const { few = [] } of outcomes) file.addAll(few);
+      for (const { few = [] } of outcomes) addPairs(file, few);
       file.close();
     }
     this.#table = noted(readParquet(paths), { kind: "files", paths, rows: this.rows });
@@ -66,9 +83,28 @@ export class FoundPairs implements ReadablePairs {
     const places = columns.map((column) => PAIR_COLUMNS.indexOf(column));
     const few = ([] as number[]).concat(...outcomes.map((outcome) => outcome.few ?? []));
     yield* inBatches(places.map((place) => columnOf(few, place)));
-    for (const [at, { groups }] of outcomes.entries()) {
+    for (const [at, { groups, isPacked, pairs }] of outcomes.entries()) {
       if (groups) for await (const ids of readScratchIds(jobs[at].output, groups, places)) yield* inBatches(ids);
+      if (isPacked) yield* unpacked(this.#setting.session, jobs[at].output, pairs, columns);
     }
+  }
+}
+
+/** Reads each stretch to its end before it yields, since the caller's look-ups run in the same session. */
+async function* unpacked(
+  session: Session,
+  path: string,
+  pairs: number,
+  columns: readonly PairColumn[],
+): AsyncGenerator<Float64Array[]> {
+  const ids = list(columns.map((column) => sql`${name(column)}::DOUBLE`));
+  for (let first = 0; first < pairs; first += UNPACKED_PAIRS) {
+    const isInStretch = sql`file_row_number >= ${first} AND file_row_number < ${first + UNPACKED_PAIRS}`;
+    const batches: Float64Array[][] = [];
+    for await (const chunk of session.chunks(sql`SELECT ${ids} FROM ${readParquet([path])} WHERE ${isInStretch}`)) {
+      batches.push(columns.map((_, at) => doublesOf(chunk, at)));
+    }
+    yield* batches;
   }
 }
 

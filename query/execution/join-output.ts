@@ -1,12 +1,20 @@
-import { type ByteBuffer, type IdRange, type ScratchGroup, ScratchParquet, uniteRanges } from "../../storage/index.ts";
+import {
+  type ByteBuffer,
+  type IdRange,
+  PackedNumbers,
+  type ScratchGroup,
+  ScratchParquet,
+  uniteRanges,
+} from "../../storage/index.ts";
 import { type KeySummary, PAIR_COLUMNS } from "../translator/index.ts";
 
 export interface JoinOutcome {
   pairs: number;
   left: KeySummary;
   right: KeySummary;
-  /** Those of the task's file. */
+  /** Those of the task's file, unless it is packed. */
   groups?: ScratchGroup[];
+  isPacked?: boolean;
   /** In place of a file: the four `PAIR_COLUMNS` of one pair after another. */
   few?: number[];
 }
@@ -53,6 +61,11 @@ export class IdCover {
 
 const PAIR_SCHEMA = { left_key: "int64", right_key: "int64", left_node: "int64", right_node: "int64" } as const;
 
+function schemaOf(withNodes: boolean): typeof PAIR_SCHEMA {
+  const { left_key, right_key } = PAIR_SCHEMA;
+  return withNodes ? PAIR_SCHEMA : ({ left_key, right_key } as typeof PAIR_SCHEMA);
+}
+
 /** Pairs of keys, and of nodes where a side has them. */
 export class PairFile {
   readonly #file: ScratchParquet<keyof typeof PAIR_SCHEMA>;
@@ -62,8 +75,7 @@ export class PairFile {
   readonly #rightNodes: ByteBuffer | undefined;
 
   constructor(path: string, withNodes = false) {
-    const { left_key, right_key } = PAIR_SCHEMA;
-    this.#file = new ScratchParquet(path, withNodes ? PAIR_SCHEMA : ({ left_key, right_key } as typeof PAIR_SCHEMA));
+    this.#file = new ScratchParquet(path, schemaOf(withNodes));
     const { columns } = this.#file;
     this.#leftKeys = columns.left_key;
     this.#rightKeys = columns.right_key;
@@ -79,21 +91,50 @@ export class PairFile {
     this.#file.endRow();
   }
 
-  addAll(few: readonly number[]): void {
-    for (let at = 0; at < few.length; at += PAIR_COLUMNS.length)
-      this.add(few[at], few[at + 1], few[at + 2], few[at + 3]);
-  }
-
   close(): Pick<JoinOutcome, "pairs" | "groups"> {
     this.#file.close();
     return { pairs: this.#file.rowCount, groups: this.#file.groups };
   }
 }
 
+/** The same columns in a fraction of the bytes, for a file that passes between machines. Only DuckDB reads it. */
+class PackedPairFile {
+  readonly #file: PackedNumbers<keyof typeof PAIR_SCHEMA>;
+  readonly #withNodes: boolean;
+  #pairs = 0;
+
+  constructor(path: string, withNodes: boolean) {
+    this.#file = new PackedNumbers(path, schemaOf(withNodes));
+    this.#withNodes = withNodes;
+  }
+
+  add(leftKey: number, rightKey: number, leftNode = 0, rightNode = 0): void {
+    const { columns, row } = this.#file;
+    columns.left_key[row] = leftKey;
+    columns.right_key[row] = rightKey;
+    if (this.#withNodes) {
+      columns.left_node[row] = leftNode;
+      columns.right_node[row] = rightNode;
+    }
+    this.#file.endRow();
+    this.#pairs++;
+  }
+
+  close(): Pick<JoinOutcome, "pairs" | "isPacked"> {
+    this.#file.close();
+    return { pairs: this.#pairs, isPacked: true };
+  }
+}
+
+export function addPairs(file: Pick<PairFile, "add">, few: readonly number[]): void {
+  for (let at = 0; at < few.length; at += PAIR_COLUMNS.length) file.add(few[at], few[at + 1], few[at + 2], few[at + 3]);
+}
+
 export interface PairDestination {
   output: string;
   /** All tasks of a join write the same columns. */
   withNodes: boolean;
+  isPacked: boolean;
   /** Up to this many pairs go back in the task's outcome, which is quicker than a file. */
   mostReturned: number;
 }
@@ -101,7 +142,7 @@ export interface PairDestination {
 export class PairOutput {
   readonly #destination: PairDestination;
   readonly #few: number[] = [];
-  #file: PairFile | undefined;
+  #file: PairFile | PackedPairFile | undefined;
 
   constructor(destination: PairDestination) {
     this.#destination = destination;
@@ -112,10 +153,10 @@ export class PairOutput {
       this.#file.add(leftKey, rightKey, leftNode, rightNode);
       return;
     }
-    const { output, withNodes, mostReturned } = this.#destination;
+    const { output, withNodes, isPacked, mostReturned } = this.#destination;
     if (this.#few.push(leftKey, rightKey, leftNode, rightNode) <= mostReturned * PAIR_COLUMNS.length) return;
-    this.#file = new PairFile(output, withNodes);
-    this.#file.addAll(this.#few);
+    this.#file = isPacked ? new PackedPairFile(output, withNodes) : new PairFile(output, withNodes);
+    addPairs(this.#file, this.#few);
   }
 
   close(left: KeySummary, right: KeySummary): JoinOutcome {

@@ -99,7 +99,7 @@ export class JoinStages extends WorkerStages {
       const jobs = shares.map((share) => ({ ...common, origins: share, output: scratchPath() }));
       const outcomes = await runAll(executor, findNearest, jobs, { signal });
       const notes = [`Finds the ${request.k} nearest`];
-      return new FoundPairs({ jobs, outcomes, counts: [origins.count, targets.count], notes, scratchPath });
+      return new FoundPairs({ jobs, outcomes, counts: [origins.count, targets.count], notes }, this.setting);
     });
   }
 
@@ -123,6 +123,7 @@ export class JoinStages extends WorkerStages {
       test,
       altitudes,
       withNodes,
+      isPacked: executor.isRemote === true,
       cacheBytes,
       mostReturned: Math.floor(RETURNED_PAIRS / planned.length),
     };
@@ -137,7 +138,7 @@ export class JoinStages extends WorkerStages {
         .reduce((sum, { part, others }) => sum + others.length / (part.share?.of ?? 1), 0),
     );
     const notes = [`Probes R-trees in ${probed} of ${lefts.length * rights.length} pairs of partitions`];
-    return new FoundPairs({ jobs, outcomes, counts: [left.count, right.count], notes, scratchPath });
+    return new FoundPairs({ jobs, outcomes, counts: [left.count, right.count], notes }, this.setting);
   }
 
   #partsOf(side: Geometries): GeometryPart[] {
