@@ -31,8 +31,6 @@ type Setting = Pick<StageSetting, "session" | "scratchPath">;
 
 /** The look-ups that follow stay within the processor's cache for this many. */
 const BATCH_PAIRS = 4096;
-/** Of a packed file, in memory at once. */
-const UNPACKED_PAIRS = 2 ** 19;
 
 /** What the tasks of a search have found, in their files and their outcomes. */
 export class FoundPairs implements ReadablePairs {
@@ -83,28 +81,21 @@ export class FoundPairs implements ReadablePairs {
     const places = columns.map((column) => PAIR_COLUMNS.indexOf(column));
     const few = ([] as number[]).concat(...outcomes.map((outcome) => outcome.few ?? []));
     yield* inBatches(places.map((place) => columnOf(few, place)));
-    for (const [at, { groups, isPacked, pairs }] of outcomes.entries()) {
+    for (const [at, { groups, isPacked }] of outcomes.entries()) {
       if (groups) for await (const ids of readScratchIds(jobs[at].output, groups, places)) yield* inBatches(ids);
-      if (isPacked) yield* unpacked(this.#setting.session, jobs[at].output, pairs, columns);
+      if (isPacked) yield* unpacked(this.#setting.session, jobs[at].output, columns);
     }
   }
 }
 
-/** Reads each stretch to its end before it yields, since the caller's look-ups run in the same session. */
 async function* unpacked(
   session: Session,
   path: string,
-  pairs: number,
   columns: readonly PairColumn[],
 ): AsyncGenerator<Float64Array[]> {
   const ids = list(columns.map((column) => sql`${name(column)}::DOUBLE`));
-  for (let first = 0; first < pairs; first += UNPACKED_PAIRS) {
-    const isInStretch = sql`file_row_number >= ${first} AND file_row_number < ${first + UNPACKED_PAIRS}`;
-    const batches: Float64Array[][] = [];
-    for await (const chunk of session.chunks(sql`SELECT ${ids} FROM ${readParquet([path])} WHERE ${isInStretch}`)) {
-      batches.push(columns.map((_, at) => doublesOf(chunk, at)));
-    }
-    yield* batches;
+  for await (const chunk of session.chunks(sql`SELECT ${ids} FROM ${readParquet([path])}`)) {
+    yield columns.map((_, at) => doublesOf(chunk, at));
   }
 }
 

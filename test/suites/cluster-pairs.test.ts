@@ -1,4 +1,4 @@
-// A cluster's join tasks pack their pairs, which the coordinator reads either in SQL or a stretch at a time.
+// A cluster's join tasks pack their pairs, which the coordinator reads either in SQL or as a stream.
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -7,7 +7,7 @@ import { Store } from "../../index.ts";
 import { GEO, GEOF } from "../../rdf/index.ts";
 import { startCluster } from "./redis.ts";
 
-/** Their pairs fill more than one stretch. */
+/** Their pairs fill many row groups. */
 const COUNT = 1100;
 const feature = (type, n, wkt) =>
   `<a:${type}${n}> a <a:${type}> ; <${GEO.hasGeometry}> [ <${GEO.asWKT}> "${wkt}"^^<${GEO.wktLiteral}> ] .`;
