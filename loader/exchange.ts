@@ -74,8 +74,11 @@ export interface Place {
   parts: number;
 }
 
-/** Small, because a row group is the least that a part can read of another's file. */
-const EXCHANGED_GROUP_ROWS = 16_384;
+/**
+ * Small row groups, because one is the least that a part can read of another's file. Packing leaves a quarter of the
+ * bytes, and even on a local disk saves as much time as it takes.
+ */
+const EXCHANGED_FILE = { groupRows: 16_384, isPacked: true };
 
 /** For so few receivers, a pass over the rows for each is quicker than a sort. */
 const MOST_PASSES = 3;
@@ -108,7 +111,7 @@ export class FileExchange implements Exchange {
   async keep(label: string, rows: Sql, to?: Sql): Promise<void> {
     const addressed = to ? byReceiver(rows, to, this.parts) : rows;
     await writeOnce(this.#path(label, this.part), (draft) =>
-      writeScratchTable(this.session, draft, addressed, EXCHANGED_GROUP_ROWS),
+      writeScratchTable(this.session, draft, addressed, EXCHANGED_FILE),
     );
   }
 

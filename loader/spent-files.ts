@@ -1,4 +1,4 @@
-import { rm } from "node:fs/promises";
+import { unlink } from "node:fs/promises";
 
 /**
  * Starts to remove scratch files that no later task reads. That halves the space that a load takes, and a file that
@@ -6,5 +6,5 @@ import { rm } from "node:fs/promises";
  * Nothing waits for it: whatever stays goes with the scratch folder.
  */
 export function discardFiles(paths: Iterable<string>): void {
-  for (const path of paths) rm(path, { force: true }).catch(() => {});
+  for (const path of paths) unlink(path).catch(() => {});
 }

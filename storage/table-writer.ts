@@ -35,10 +35,11 @@ export function writeScratchTable(
   session: Session,
   path: string,
   rows: Sql,
-  groupRows = ROW_GROUP_ROWS * 2,
+  { groupRows = ROW_GROUP_ROWS * 2, isPacked = false } = {},
 ): Promise<number> {
+  const encoding = isPacked ? sql`PARQUET_VERSION v2, COMPRESSION snappy` : sql`COMPRESSION uncompressed`;
   return session.write(sql`
     COPY ${subquery(rows)} TO ${path} (
-      FORMAT parquet, COMPRESSION uncompressed, ROW_GROUP_SIZE ${groupRows}, DICTIONARY_SIZE_LIMIT 0
+      FORMAT parquet, ${encoding}, ROW_GROUP_SIZE ${groupRows}, DICTIONARY_SIZE_LIMIT 0
     )`);
 }
