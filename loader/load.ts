@@ -78,7 +78,7 @@ class SegmentBuilder {
   async build(): Promise<Segment> {
     const { chunks, statements } = this.#reading;
     const segment = await this.#transaction.startSegment();
-    const { weights, mappingPaths, ...nodes } = await numberNodes({
+    const { weights, numbered, ...nodes } = await numberNodes({
       transaction: this.#transaction,
       settings: this.#settings,
       scratch: this.#scratch,
@@ -88,12 +88,14 @@ class SegmentBuilder {
     });
     const totalBytes = weights.reduce((sum, block) => sum + block.bytes, 0);
     const starts = partitionStarts(weights, partitionBytes(this.#settings, totalBytes));
-    const routings = chunks.map((chunk, at) => ({ chunk, chunkNumber: at, mappingPath: mappingPaths[at], starts }));
+    const routings = numbered.map((chunk) => ({ ...chunk, starts }));
     discardFiles(chunks.flatMap((chunk) => [chunk.nodes, chunk.edges]));
     const discardRows = ({ chunk }: Routing) => discardFiles([chunk.rows.path]);
     const routed = (await this.#runPhase("routing", routeChunk, routings, discardRows)).flat();
     const partitions = await this.#runPhase("writing", writePartition, this.#partitionJobs(segment, starts, routed));
-    discardFiles(new Set([...mappingPaths, ...routed.map(({ slice }) => slice.path)]));
+    discardFiles(
+      new Set([...numbered.map(({ mappingPath }) => mappingPath), ...routed.map(({ slice }) => slice.path)]),
+    );
     const filled: Segment = {
       ...segment,
       ...nodes,

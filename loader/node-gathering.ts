@@ -12,6 +12,7 @@ export const HASHES = 2 ** 32;
 export interface Outline {
   /** Consecutive chunks make a batch, and part `n` reads batch `n`. */
   batches: number;
+  /** Of the longest. Batch `n` numbers its chunks from `n` times this. */
   chunksPerBatch: number;
   /** There are several chunks, so a node may have several keys. */
   hasAliases: boolean;

@@ -12,6 +12,7 @@ import {
 } from "../storage/index.ts";
 import { type AnyTask, runAll } from "../workers/index.ts";
 import type { ChunkFiles } from "./chunk.ts";
+import { batchesOf } from "./chunk-batches.ts";
 import { withCoordinatorSession } from "./coordinator-database.ts";
 import { type Exchange, evenRanges, FileExchange, SessionExchange, type Stage } from "./exchange.ts";
 import { type LoadSettings, taskMemory } from "./load-settings.ts";
@@ -51,8 +52,15 @@ export interface Numbering {
   lookup: LookupFile[];
   /** The bytes of triples by subject, for runs of ids in their order. */
   weights: { firstId: number; bytes: number }[];
-  /** For each chunk, a file that has the (key, id) of all its nodes. */
-  mappingPaths: string[];
+  numbered: NumberedChunk[];
+}
+
+export interface NumberedChunk {
+  chunk: ChunkFiles;
+  /** What its keys across chunks are made from. */
+  chunkNumber: number;
+  /** A file that has the (key, id) of all its nodes. */
+  mappingPath: string;
 }
 
 export interface NumberingJob {
@@ -87,16 +95,17 @@ function partCount({ settings, chunks }: NumberingJob): number {
 class Numberer {
   readonly #job: NumberingJob;
   readonly #exchange: Exchange;
+  readonly #batches: ChunkFiles[][];
   readonly #outline: Outline;
 
   constructor(job: NumberingJob, exchange: Exchange) {
     this.#job = job;
     this.#exchange = exchange;
     const { chunks, transaction } = job;
-    const chunksPerBatch = Math.ceil(chunks.length / exchange.parts);
+    this.#batches = batchesOf(chunks, exchange.parts);
     this.#outline = {
-      batches: Math.ceil(chunks.length / chunksPerBatch),
-      chunksPerBatch,
+      batches: this.#batches.length,
+      chunksPerBatch: this.#batches.reduce((most, { length }) => Math.max(most, length), 0),
       hasAliases: chunks.length > 1,
       hasTimes: chunks.some((chunk) => chunk.hasTimes),
       spreads: chunks.length > 1 && chunks.some((chunk) => chunk.edgeCount > 0),
@@ -106,7 +115,7 @@ class Numberer {
   }
 
   async run(): Promise<Numbering> {
-    const { transaction, segmentName, scratch, chunks } = this.#job;
+    const { transaction, segmentName, scratch } = this.#job;
     const { firstId, chunksPerBatch } = this.#outline;
     await this.#gather();
     const timed = await this.#runStage(sampleNodes, () => ({}));
@@ -127,16 +136,18 @@ class Numberer {
     const weights = await this.#exchange.session.rows<Numbering["weights"][number]>(sql`
       SELECT min(id) AS "firstId", sum(weight)::BIGINT AS bytes FROM ${this.#exchange.all("weights")}
       GROUP BY block ORDER BY 1`);
-    const mappingPaths = chunks.map((_, at) => mappingOf(Math.floor(at / chunksPerBatch)));
-    return { nextId, dictionary, lookup: lookup.flat(), weights, mappingPaths };
+    const numbered = this.#batches.flatMap((chunks, batch) =>
+      chunks.map((chunk, at) => ({ chunk, chunkNumber: batch * chunksPerBatch + at, mappingPath: mappingOf(batch) })),
+    );
+    return { nextId, dictionary, lookup: lookup.flat(), weights, numbered };
   }
 
   async #gather(): Promise<void> {
     const { snapshot } = this.#job.transaction;
-    const { batches, chunksPerBatch, hasOldNodes, spreads, firstId } = this.#outline;
+    const { batches, hasOldNodes, spreads, firstId } = this.#outline;
     const { parts } = this.#exchange;
     const filesOfBatch = (batch: number) => {
-      const chunks = this.#job.chunks.slice(batch * chunksPerBatch, (batch + 1) * chunksPerBatch);
+      const chunks = this.#batches[batch];
       return { nodes: chunks.map(({ nodes }) => nodes), edges: chunks.map(({ edges }) => edges) };
     };
     await this.#runStage(scatterMentions, filesOfBatch, batches);

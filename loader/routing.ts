@@ -11,9 +11,8 @@ import {
   withTaskSession,
 } from "../storage/index.ts";
 import { defineTask } from "../workers/index.ts";
-import type { ChunkFiles } from "./chunk.ts";
 import { KEYS_PER_CHUNK } from "./node-gathering.ts";
-import type { Numbering } from "./numbering.ts";
+import type { NumberedChunk, Numbering } from "./numbering.ts";
 import { allocateRows, type QuadRows, releaseRows, type Shape } from "./quad-rows.ts";
 import { orderByIds } from "./radix-sort.ts";
 import { partOf, type RowSlice, readRows, writeRows } from "./row-files.ts";
@@ -32,10 +31,7 @@ export function partitionStarts(weights: Numbering["weights"], partitionBytes: n
   return starts;
 }
 
-export interface Routing {
-  chunk: ChunkFiles;
-  chunkNumber: number;
-  mappingPath: string;
+export interface Routing extends NumberedChunk {
   starts: number[];
 }
 
