@@ -43,9 +43,18 @@ export async function lastingMarks(
   snapshot: Snapshot,
   { key, listing, withNodes }: Extract<GeometrySource, { kind: "marked" }>,
 ): Promise<RowMarks> {
-  const marks = known.get(`${withNodes} ${key}`) ?? (await markRows(session, snapshot, await listing(), withNodes));
+  const marks =
+    known.get(`${withNodes} ${key}`) ??
+    withoutNodes(known.get(`true ${key}`)) ??
+    (await markRows(session, snapshot, await listing(), withNodes));
   known.set(`${withNodes} ${key}`, marks);
   return marks;
+}
+
+/** Where a class is joined with itself, often only one side needs its nodes. The rows are the same. */
+function withoutNodes(marks: RowMarks | undefined): RowMarks | undefined {
+  if (!marks) return undefined;
+  return { ...marks, files: new Map([...marks.files].map(([path, { rows }]) => [path, { id: randomUUID(), rows }])) };
 }
 
 export async function markRows(

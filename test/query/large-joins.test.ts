@@ -46,6 +46,19 @@ test("a class's geometries are found by bitmap, also after updates and when feat
   await expectSameAsPlain();
 });
 
+test.each(["?a", "?b", "?a ?b"])(
+  "a class is joined with itself, whichever sides show their nodes: %s",
+  async (shown) => {
+    const strips = await storeWith([...points.slice(0, 2000), ...areas].join("\n"));
+    const side = (node, wkt) => `${node} a :Area ; geo:hasGeometry/geo:asWKT ${wkt} .`;
+    const query = `SELECT ${shown} { ${side("?a", "?v")} ${side("?b", "?w")} FILTER(geof:sfTouches(?v, ?w)) }`;
+    const plain = await linesOf(strips, query, { prefixes, optimisations: { planner: false } });
+    expect(plain).toHaveLength(2 * (areas.length - 1));
+    expect((await linesOf(strips, query, marking)).sort()).toEqual(plain.sort());
+    expect((await strips.explain(query, marking)).text).toMatch(/\?v, by bitmap.*\?w, by bitmap/s);
+  },
+);
+
 test.each(["json", "xml", "csv", "tsv"])(
   "a result of nodes is the same %s from the dictionary's blocks",
   async (format) => {
