@@ -31,6 +31,14 @@ function keptBytesOf(shape: Shape): number {
   return 4096 + 7 * shape.wkbLength;
 }
 
+/** The CRS of all rows, if they have the same. */
+function sharedSystem(crs: GeometrySource["crs"]): string | undefined {
+  if (typeof crs !== "string" && crs.some((other) => other !== crs[0])) return undefined;
+  const shared = typeof crs === "string" ? crs : (crs[0] ?? CRS84);
+  // Every pair compares it with the constant, and a copy read from a file would be compared letter by letter.
+  return shared === CRS84 ? CRS84 : shared;
+}
+
 /** Numbered geometries with their index: a partition, or a batch. It keeps the indexes of its most used rows. */
 export class GeometrySet {
   readonly rowCount: number;
@@ -51,7 +59,7 @@ export class GeometrySet {
     this.index = index;
     this.view = new DataView(wkb.buffer, wkb.byteOffset, wkb.length);
     this.offsets = offsets;
-    this.crs = typeof crs !== "string" && crs.every((other) => other === crs[0]) ? (crs[0] ?? CRS84) : crs;
+    this.crs = sharedSystem(crs) ?? crs;
     this.wkb = wkb;
   }
 
