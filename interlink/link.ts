@@ -44,7 +44,7 @@ export async function link(
     const { findings, ...outcome } = await discover(context, plan);
     const { verifications, qualifying, tasks } = findings;
     context.report("writing", 0);
-    const { table, sorted } = await tabulate(context, findings, { source, target }, host.loading);
+    const { table, sorted } = await tabulate(context, findings, { source, target }, host.loading, !write);
     const counts = countLinks(sorted, plan.criteria.relations);
     const links = Object.values(counts).reduce((sum, count) => sum + count, 0);
     const failures = await failuresOf(session, findings, table);
@@ -116,10 +116,11 @@ async function tabulate(
   { files }: Findings,
   { source, target }: Record<"source" | "target", OpenSide>,
   loading: LoadSettings,
+  areKept: boolean,
 ) {
   // A feature may have been met through several geometries or times.
   const repeats = source.repeats || target.repeats;
-  const sorted = await sortPairs({ files, repeats, scratchPath, signal }, { ...loading, executor });
+  const sorted = await sortPairs({ files, repeats, areKept, scratchPath, signal }, { ...loading, executor });
   const pairs = sorted.map(({ path }) => path);
   const table: LinkTable = { pairs, subjects: source.dictionary, objects: target.dictionary };
   return { table, sorted };

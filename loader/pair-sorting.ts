@@ -1,5 +1,16 @@
 // Sorts pairs on the workers, a range of subjects at a time, so that no process sees them all.
-import { type IdRange, readParquet, sql, subquery, within, withTaskSession, writeOnce } from "../storage/index.ts";
+import { basename, dirname } from "node:path";
+import {
+  type IdRange,
+  readParquet,
+  type StoredFile,
+  sealFile,
+  sql,
+  subquery,
+  within,
+  withTaskSession,
+  writeOnce,
+} from "../storage/index.ts";
 import { defineTask, runAll } from "../workers/index.ts";
 import { settingsForSize } from "./load.ts";
 import { type LoadSettings, partitionBytes } from "./load-settings.ts";
@@ -12,12 +23,16 @@ import { discardFiles } from "./spent-files.ts";
 export interface SortedPairs extends PairFile {
   /** How many pairs have each set of bits. */
   tallies: { bits: number; pairs: number }[];
+  /** If it is to be kept: it is then on the disk, with this size and checksum. */
+  seal?: Omit<StoredFile, "path">;
 }
 
 export interface PairSorting {
   files: readonly SampledPairs[];
   /** A pair may stand in several rows, whose bits are then united. */
   repeats: boolean;
+  /** The sorted files will outlive the transaction. */
+  areKept: boolean;
   signal?: AbortSignal;
   scratchPath(): string;
 }
@@ -26,6 +41,7 @@ interface SortJob {
   inputs: string[];
   subjects: IdRange;
   repeats: boolean;
+  isKept: boolean;
   path: string;
 }
 
@@ -33,7 +49,7 @@ const NO_PAIRS = subquery(sql`SELECT 0::BIGINT AS s, 0::BIGINT AS o, 0 AS bits W
 
 export const sortPairRange = defineTask<SortJob, SortedPairs>("loader.sort-pairs", (job) =>
   withTaskSession(async (session) => {
-    const { inputs, subjects, repeats, path } = job;
+    const { inputs, subjects, repeats, isKept, path } = job;
     const found = sql`FROM ${inputs.length > 0 ? readParquet(inputs) : NO_PAIRS} WHERE ${within(sql`s`, subjects)}`;
     const pairs = repeats ? sql`SELECT s, o, bit_or(bits) AS bits ${found} GROUP BY s, o` : found;
     await writeOnce(path, (draft) =>
@@ -45,17 +61,24 @@ export const sortPairRange = defineTask<SortJob, SortedPairs>("loader.sort-pairs
     const groups = await session.rows<{ bits: number; pairs: number; each: number }>(sql`
       SELECT bits, count(*) AS pairs, bit_count(bits) AS "each" FROM ${readParquet([path])} GROUP BY bits`);
     const triples = groups.reduce((sum, { pairs, each }) => sum + pairs * each, 0);
-    return { path, subjects, triples, tallies: groups.map(({ bits, pairs }) => ({ bits, pairs })) };
+    const tallies = groups.map(({ bits, pairs }) => ({ bits, pairs }));
+    return {
+      path,
+      subjects,
+      triples,
+      tallies,
+      seal: isKept ? await sealFile(dirname(path), basename(path)) : undefined,
+    };
   }),
 );
 
 /** Replaces the files by one or more, in the order of their subjects, each with about a partition's worth of triples. */
-export async function sortPairs({ files, repeats, signal, scratchPath }: PairSorting, given: LoadSettings) {
+export async function sortPairs({ files, repeats, areKept, signal, scratchPath }: PairSorting, given: LoadSettings) {
   const bytes = files.reduce((sum, { triples }) => sum + triples * ROW_BYTES, 0);
   const settings = settingsForSize(given, bytes);
   const jobs = rangesOf(files, partitionBytes(settings, bytes)).map(([first, last]): SortJob => {
     const inputs = files.filter(({ subjects }) => subjects[0] <= last && subjects[1] >= first).map(({ path }) => path);
-    return { inputs, subjects: [first, last], repeats, path: scratchPath() };
+    return { inputs, subjects: [first, last], repeats, isKept: areKept, path: scratchPath() };
   });
   const sorted = await runAll(settings.executor, sortPairRange, jobs, { signal });
   discardFiles(files.map(({ path }) => path));

@@ -5,6 +5,7 @@ import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { copyFile, link, mkdir, readdir, rename, rm } from "node:fs/promises";
 import { basename, join, relative } from "node:path";
+import type { SortedPairs } from "../../loader/index.ts";
 import {
   dictionaryFiles,
   dictionaryRows,
@@ -37,7 +38,11 @@ export interface LinkRecord extends LinkTable {
 type StoredRecord = Omit<LinkRecord, "pairs"> & { pairs: string | string[] };
 
 /** Ids change when segments are merged. Hard links to the dictionary keep them readable, and cost nothing until then. */
-export async function saveRecord(snapshot: Snapshot, table: LinkTable): Promise<LinkRecord> {
+export async function saveRecord(
+  snapshot: Snapshot,
+  table: LinkTable,
+  sorted: readonly SortedPairs[],
+): Promise<LinkRecord> {
   const store = snapshot.folder;
   const name = randomBytes(12).toString("hex");
   const folder = join(store, LINK_RECORDS, name);
@@ -47,12 +52,13 @@ export async function saveRecord(snapshot: Snapshot, table: LinkTable): Promise<
     table.pairs.includes(path)
       ? `${table.pairs.indexOf(path)}-pairs.parquet`
       : `names-${dictionaries.indexOf(path)}.parquet`;
-  const stored = new Map(dictionaryFiles(snapshot).map((file) => [snapshot.pathOf(file), file]));
+  const seals = new Map<string, SortedPairs["seal"]>(sorted.map(({ path, seal }) => [path, seal]));
+  for (const file of dictionaryFiles(snapshot)) seals.set(snapshot.pathOf(file), file);
   const files: StoredFile[] = [];
   for (const path of [...table.pairs, ...dictionaries]) {
     const kept = join(folder, nameOf(path));
     const known = await link(path, kept).then(
-      () => stored.get(path),
+      () => seals.get(path),
       () => copyFile(path, kept),
     );
     files.push(

@@ -1,7 +1,7 @@
 import { createWriteStream } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { type LoadSettings, loadPairs, loadSources, type PairFile, rdfSource } from "../../loader/index.ts";
+import { type LoadSettings, loadPairs, loadSources, rdfSource, type SortedPairs } from "../../loader/index.ts";
 import type { Session, Transaction } from "../../storage/index.ts";
 import { type LinkTable, linkLines } from "../link-table.ts";
 import type { WriteReport } from "../options.ts";
@@ -14,7 +14,7 @@ import { retireEarlierRun } from "./replacement.ts";
 export interface Links extends Totals {
   table: LinkTable;
   /** What is known of the table's files of pairs. */
-  sorted: PairFile[];
+  sorted: SortedPairs[];
   /** The ids of both sides are the store's own. */
   areStored: boolean;
   objectsMayHaveGeometries: boolean;
@@ -30,7 +30,7 @@ export async function writeBack(
 ): Promise<{ written: WriteReport; obsolete: string[] }> {
   const { graph } = plan;
   const linkset = linksetOf(plan);
-  const record = await saveRecord(transaction.snapshot, links.table);
+  const record = await saveRecord(transaction.snapshot, links.table, links.sorted);
   const { obsolete, ...replaced } = await retireEarlierRun(transaction, session, { linkset, graph }, record);
   const load = async (lines: Iterable<string> | AsyncIterable<Uint8Array>, settings: LoadSettings) => {
     const path = join(transaction.scratchFolder(), "links.nt");

@@ -1,5 +1,7 @@
 import { randomUUID } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { PairWriter, sortPairs } from "../../loader/index.ts";
@@ -11,7 +13,7 @@ import { temporaryFolder } from "../interlink/linking-store.ts";
 /** Ids on both sides of it differ in both of their halves. */
 const BOUNDARY = 2 ** 32;
 
-function sorted(batches, triplesPerRange, repeats) {
+function sorted(batches, triplesPerRange, repeats, areKept = false) {
   const scratch = temporaryFolder();
   const scratchPath = () => join(scratch, randomUUID());
   const files = batches.map((pairs) => {
@@ -20,7 +22,7 @@ function sorted(batches, triplesPerRange, repeats) {
     return writer.close();
   });
   const settings = { executor: inlineExecutor, memory: 2 ** 30, partitionBytes: triplesPerRange * ROW_BYTES };
-  return sortPairs({ files, repeats, scratchPath }, settings);
+  return sortPairs({ files, repeats, areKept, scratchPath }, settings);
 }
 
 async function pairsIn({ path }) {
@@ -69,4 +71,14 @@ test("long files of pairs and their inverses are cut evenly, and skipping row gr
   expect(files).toHaveLength(4);
   for (const { triples } of files) expect(Math.abs(triples / (count / 2) - 1)).toBeLessThan(0.25);
   expect((await Promise.all(files.map(pairsIn))).flat().join(" ") === united(pairs).join(" ")).toBe(true);
+});
+
+test("files that are to be kept come with their size and checksum", async () => {
+  const pairs = Array.from({ length: 200 }, (_, n) => [n, n + 1, 1]);
+  const files = await sorted([pairs], 50, false, true);
+  expect(files.length).toBeGreaterThan(1);
+  for (const { path, seal } of files) {
+    const contents = readFileSync(path);
+    expect(seal).toMatchObject({ bytes: contents.length, crc32: crc32(contents) });
+  }
 });
