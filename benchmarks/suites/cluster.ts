@@ -5,6 +5,7 @@ import { benchPath, type Dataset } from "../data/dataset.ts";
 import { EXAMPLE, spineDataset } from "../data/spine.ts";
 import { startCluster, type Usage } from "../engines/periplus-cluster.ts";
 import { answerOf } from "../harness/answer.ts";
+import { settleForLoad } from "../harness/settling.ts";
 import { type Bench, progress } from "../harness/suite.ts";
 import { median, timed } from "../harness/timing.ts";
 import type { Findings } from "../report/findings.ts";
@@ -98,17 +99,16 @@ export async function cluster(bench: Bench): Promise<void> {
   const datasetOf = (share: number) => spineDataset(Number((bench.scale * share).toPrecision(6)));
   const allSeries = hasRoomInMemory() ? [MEMORY_SERIES, ...SERIES] : SERIES;
   const folders = allSeries.flatMap(({ folder }) => folder ?? []);
-  const [single, twin, pair] = [
-    bench.using(await startCluster([0], folders)),
-    bench.using(await startCluster([1], folders)),
-    bench.using(await startCluster([0, 1], folders)),
-  ];
+  const clusterOn = async (...cores: number[]) => bench.using(await startCluster(cores, folders));
+  const [single, pair] = [await clusterOn(0), await clusterOn(0, 1)];
+  // The single worker is not one of them, or it would come to its own turn fresh from the same work.
+  const twins = [await clusterOn(0), await clusterOn(1)];
   const setUps: SetUp[] = [
     { stores: [{ cluster: single.url }], meter: single.metered },
     { stores: [{ cluster: pair.url }], meter: pair.metered },
     { stores: [{ workers: 2 }], meter: unmetered },
     // Two clusters that share nothing but the machine show the most that a second worker can gain on it.
-    { stores: [{ cluster: single.url }, { cluster: twin.url }], meter: unmetered },
+    { stores: twins.map(({ url }) => ({ cluster: url })), meter: unmetered },
   ];
   const measured: Measured[] = [];
   for (const series of allSeries) {
@@ -158,6 +158,7 @@ async function runRound(
       const outcomes: Outcome[] = [];
       for (const turn of setUps.keys()) {
         const at = (first + turn) % setUps.length;
+        if (work === load) await settleForLoad(dataset);
         const { value: runs, usage } = await setUps[at].meter(() =>
           Promise.all(stores[at].map((store) => timed(() => work(store, dataset)))),
         );
