@@ -2,7 +2,7 @@ import type { ChunkFiles } from "./chunk.ts";
 
 /**
  * Cuts the chunks, in their order, into at most `most` batches with about equally many nodes. Equally many chunks would
- * not do: one of points has a hundred times the nodes of one of large polygons.
+ * not do: one of points has far more nodes than one of large polygons.
  */
 export function batchesOf<Chunk extends Pick<ChunkFiles, "nodeCount">>(chunks: readonly Chunk[], most: number) {
   const share = chunks.reduce((sum, { nodeCount }) => sum + nodeCount, 0) / most;

@@ -75,8 +75,8 @@ export interface Place {
 }
 
 /**
- * Small row groups, because one is the least that a part can read of another's file. Packing leaves a quarter of the
- * bytes, and even on a local disk saves as much time as it takes.
+ * Small row groups, because one is the least that a part can read of another's file. Packing cuts what a whole load
+ * writes by a quarter, and on a local disk saves about as much time as it takes.
  */
 const EXCHANGED_FILE = { groupRows: 16_384, isPacked: true };
 
