@@ -2,6 +2,12 @@ import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process"
 import { once } from "node:events";
 import { errorCode } from "../../storage/index.ts";
 
+/** One listener serves them all, since Node.js warns of a leak at the eleventh. */
+const running = new Set<StartedProcess>();
+process.on("exit", () => {
+  for (const started of running) started.signal("SIGKILL");
+});
+
 /** A process in a group of its own, with everything that it has printed. It does not outlive this one. */
 export class StartedProcess {
   readonly process: ChildProcess;
@@ -16,11 +22,10 @@ export class StartedProcess {
         this.process.emit("output");
       });
     }
-    const kill = () => this.signal("SIGKILL");
-    process.on("exit", kill);
+    running.add(this);
     this.exited = once(this.process, "close")
       .then(([code]) => code)
-      .finally(() => process.off("exit", kill));
+      .finally(() => running.delete(this));
   }
 
   /** Waits until it prints this, from now on or from an earlier place in its output. */
