@@ -79,10 +79,11 @@ export class ClusterWorker {
       this.#worker.cancelJob(jobId, UNWANTED),
     );
     this.#cancellations.on("error", () => {});
-    let lastMessage = "";
+    let lastWarning = "";
     this.#worker.on("error", ({ message }) => {
-      if (message !== lastMessage) onWarning?.(`Redis at ${own.address}: ${message}`);
-      lastMessage = message;
+      const warning = lossOfTask(message) ?? `Redis at ${own.address}: ${message}`;
+      if (warning !== lastWarning) onWarning?.(warning);
+      lastWarning = warning;
     });
   }
 
@@ -155,4 +156,10 @@ export class ClusterWorker {
     const reason = JSON.stringify({ ...describeFailure(error), isOutOfReach } satisfies JobFailure);
     return isUsers || error === UNWANTED ? new UnrecoverableError(reason) : new Error(reason);
   }
+}
+
+/** BullMQ's words for a job that is no longer this worker's read like a fault of Redis. */
+function lossOfTask(message: string): string | undefined {
+  const jobId = /(?:Missing key|Missing lock|Lock mismatch|could not renew lock) for job ([\w-]+)/.exec(message)?.[1];
+  return jobId && `Task ${jobId} is no longer this worker's: it was cancelled, given to another, or forgotten by Redis`;
 }

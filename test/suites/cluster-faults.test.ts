@@ -101,9 +101,10 @@ test("a frozen worker's task goes to another, and the store is unharmed when it 
     frozen = worker;
     worker.signal("SIGSTOP");
   });
-  const ended = frozen.prints(/loader\.\S+ (done|failed)|Redis at/);
+  const ended = frozen.prints(/Task \S+ is no longer this worker's/);
   frozen.signal("SIGCONT");
   await ended;
+  expect(frozen.output).not.toMatch(/lock for job|key for job/);
   expect(await statementsIn(stores.at(-1))).toEqual(statements.toSorted());
 });
 
